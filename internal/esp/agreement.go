@@ -1,0 +1,92 @@
+package esp
+
+import (
+	"net/netip"
+
+	"imscheck/internal/aka"
+	"imscheck/internal/capture"
+)
+
+// Agreement is one security agreement (TS 33.203 7.2): four SAs under one CK and IK.
+type Agreement struct {
+	capture.Stamp
+	UE, Network  netip.Addr
+	Identity     string
+	Challenge    aka.Challenge
+	HasChallenge bool
+	Suites       []Suite // that the network listed, its favourite first
+	// Each side receives on the SPIs that it announced.
+	UESPIs, NetworkSPIs []uint32
+
+	key    *Key
+	opener *opener
+	// The ICVs of the network prove IK; AUTN, or the network's plaintext, proves CK too.
+	ikProved, ckProved bool
+	fromUE             int // packets that opened and verified
+}
+
+// Protection says how a message was carried.
+type Protection struct {
+	SPI uint32
+	// Suite has the integrity algorithm Unchecked if the ICV was not verified.
+	Suite
+	agreement *Agreement
+}
+
+// Verified reports whether the ICV was checked and right.
+func (p *Protection) Verified() bool { return p.Integrity != Unchecked }
+
+// Forged reports whether the UE sent this unverified packet although the keys
+// are proved and none of its packets verifies under them.
+func (p *Protection) Forged(from netip.Addr) bool {
+	return !p.Verified() && p.agreement.blames(from, false)
+}
+
+func (a *Agreement) blames(from netip.Addr, needCK bool) bool {
+	return a != nil && from == a.UE && a.fromUE == 0 && (a.ckProved || a.ikProved && !needCK)
+}
+
+// Cause is the reason that ESP did not open.
+type Cause uint8
+
+// The causes.
+const (
+	NoKeys     Cause = iota // no key source gave any
+	NoneFits                // no key verifies the ICV
+	WrongCK                 // the ICV verifies but the plaintext is noise
+	Corrupt                 // other packets of the SA verify
+	UEWrongIK               // the keys are proved, and no packet of the UE verifies
+	UEWrongCK               // the keys are proved, and the UE's plaintext is noise
+	TooManySAs              // over the limit for one pair of addresses
+)
+
+// Unopened is a run of packets of one SA that did not open. It changes until
+// the end of the capture, since keys may come after their packets.
+type Unopened struct {
+	Src, Dst    netip.Addr
+	SPI         uint32
+	First, Last capture.Stamp
+	Packets     int // 0 once they have all been opened
+	// Unannounced is set if the capture shows the agreement, and it does not name this SPI.
+	Unannounced bool
+	// Dropped counts the packets that were not kept for later keys, over the limit on held ESP.
+	Dropped int
+
+	cause     Cause
+	sa        *sa
+	agreement *Agreement
+	held      []capture.Datagram
+	readable  bool // with no key, so held only for a moment
+	tried     attempt
+}
+
+// Cause returns the reason, as far as it is known now.
+func (u *Unopened) Cause() Cause {
+	switch {
+	case u.cause == WrongCK && u.agreement.blames(u.Src, true):
+		return UEWrongCK
+	case u.cause == NoneFits && u.agreement.blames(u.Src, false):
+		return UEWrongIK
+	}
+	return u.cause
+}

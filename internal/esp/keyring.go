@@ -1,0 +1,153 @@
+package esp
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"net/netip"
+	"strings"
+	"sync"
+
+	"imscheck/internal/aka"
+)
+
+// Key is a CK and IK, with whatever its source said about where they belong.
+type Key struct {
+	CK, IK   aka.Block
+	RAND     aka.Block // zero if unknown
+	RES      []byte    // only from a source that ties it to RAND
+	Identity string    // an IMSI or the user part of an IMPI
+}
+
+// GivenSA is an SA whose keys are stated outright.
+type GivenSA struct {
+	Dst netip.Addr // not valid if any
+	SPI uint32     // 0 if any
+	Transform
+}
+
+// Keyring holds every key that was offered. Nothing in it is believed until an
+// ICV or AUTN verifies. It may be read concurrently, but not while it is added to.
+type Keyring struct {
+	keys       []*ringKey
+	known      map[[3]aka.Block]bool
+	byRAND     map[aka.Block][]int
+	byIdentity map[string][]int
+	given      map[uint32][]GivenSA
+	usims      []*aka.USIM
+	own        *aka.USIM
+	version    int
+}
+
+type ringKey struct {
+	Key
+	once  sync.Once
+	block cipher.Block
+}
+
+func (k *ringKey) aes() cipher.Block {
+	k.once.Do(func() { k.block, _ = aes.NewCipher(k.CK[:]) }) // the size of a Block is valid
+	return k.block
+}
+
+// NewKeyring returns an empty Keyring.
+func NewKeyring() *Keyring {
+	return &Keyring{known: map[[3]aka.Block]bool{}, byRAND: map[aka.Block][]int{},
+		byIdentity: map[string][]int{}, given: map[uint32][]GivenSA{}}
+}
+
+// AddKey adds a CK and IK.
+func (r *Keyring) AddKey(k Key) {
+	id := [3]aka.Block{k.CK, k.IK, k.RAND}
+	if r.known[id] && k.RES == nil {
+		return
+	}
+	r.known[id] = true
+	if k.RAND != (aka.Block{}) {
+		r.byRAND[k.RAND] = append(r.byRAND[k.RAND], len(r.keys))
+	}
+	if k.Identity != "" {
+		r.byIdentity[k.Identity] = append(r.byIdentity[k.Identity], len(r.keys))
+	}
+	r.keys = append(r.keys, &ringKey{Key: k})
+	r.version++
+}
+
+// AddSA adds an SA with its own keys.
+func (r *Keyring) AddSA(sa GivenSA) {
+	r.given[sa.SPI] = append(r.given[sa.SPI], sa)
+	r.version++
+}
+
+// AddUSIM adds a long-term secret that a log revealed.
+func (r *Keyring) AddUSIM(u *aka.USIM) {
+	r.usims = append(r.usims, u)
+	r.version++
+}
+
+// SetOwnUSIM adds the secret of the profile. Its keys are tried even when AUTN
+// does not verify, since a test may spoil AUTN on purpose.
+func (r *Keyring) SetOwnUSIM(u *aka.USIM) {
+	r.own = u
+	r.AddUSIM(u)
+}
+
+// Version changes whenever something is added. It is 0 for an empty Keyring.
+func (r *Keyring) Version() int { return r.version }
+
+// USIM returns the long-term secret that the challenge was made with, or nil.
+func (r *Keyring) USIM(c aka.Challenge) *aka.USIM {
+	for _, u := range r.usims {
+		if u.Verifies(c) {
+			return u
+		}
+	}
+	return nil
+}
+
+// ForRAND returns the keys that a source gave beside this RAND.
+func (r *Keyring) ForRAND(rand aka.Block) []Key {
+	var keys []Key
+	for _, i := range r.byRAND[rand] {
+		keys = append(keys, r.keys[i].Key)
+	}
+	return keys
+}
+
+// WithoutRAND returns up to limit keys that no source tied to a challenge.
+func (r *Keyring) WithoutRAND(limit int) []Key {
+	var keys []Key
+	for _, k := range r.keys {
+		if k.RAND == (aka.Block{}) && len(keys) < limit {
+			keys = append(keys, k.Key)
+		}
+	}
+	return keys
+}
+
+// likely returns the keys that the sources point to for an agreement, best first.
+func (r *Keyring) likely(a *Agreement) []Key {
+	var keys []Key
+	if a.HasChallenge {
+		u := r.USIM(a.Challenge)
+		if a.ckProved = a.ckProved || u != nil; u == nil {
+			u = r.own
+		}
+		if u != nil {
+			v := u.Vector(a.Challenge.RAND)
+			keys = append(keys, Key{CK: v.CK, IK: v.IK})
+		}
+		for _, i := range r.byRAND[a.Challenge.RAND] {
+			keys = append(keys, r.keys[i].Key)
+			if i > 0 { // a log may print RAND after its keys, which ties it to the next pair
+				keys = append(keys, r.keys[i-1].Key)
+			}
+		}
+	}
+	user, _, _ := strings.Cut(a.Identity, "@")
+	if named := r.byIdentity[user]; len(named) <= fewKeys {
+		for _, i := range named {
+			keys = append(keys, r.keys[i].Key)
+		}
+	}
+	return keys
+}

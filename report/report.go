@@ -1,0 +1,141 @@
+// Package report defines the outcome of an analysis. Encoded with
+// encoding/json, a Report is the document that `ims-check --format json` prints.
+package report
+
+import "time"
+
+// Schema is the version of the JSON form. Fields may be added without raising it.
+const Schema = 1
+
+// Verdict is the judgement on a step, a result or a whole capture.
+type Verdict string
+
+// Fail outranks Inconclusive, which outranks Pass.
+const (
+	Pass         Verdict = "pass"
+	Fail         Verdict = "fail"
+	Inconclusive Verdict = "inconclusive"
+)
+
+// Level is the weight of a finding. Warnings and notes leave the verdict alone.
+type Level string
+
+// The levels, heaviest first.
+const (
+	LevelFail         Level = "fail"
+	LevelInconclusive Level = "inconclusive"
+	LevelWarning      Level = "warning"
+	LevelNote         Level = "note"
+)
+
+// Party is who sent a message, or whose doing a finding is.
+type Party string
+
+// A step is sent by the UE or the Network. A finding may have any of the four as its cause.
+const (
+	UE      Party = "ue"
+	Network Party = "network"
+	Input   Party = "capture" // the capture, its keys or its profile
+	Tool    Party = "tool"    // a fault in ims-check itself
+)
+
+// Report is the outcome for one capture.
+type Report struct {
+	Schema  int     `json:"schema"`
+	Verdict Verdict `json:"verdict"`
+	// Cases are the requested test cases. An audit has none.
+	Cases []string `json:"cases"`
+	// Release is the edition that the UE was held to, or 0 for every edition.
+	Release int      `json:"release,omitempty"`
+	Capture Capture  `json:"capture"`
+	Results []Result `json:"results"`
+}
+
+// Capture describes the input.
+type Capture struct {
+	Files  []string `json:"files"`
+	Frames int      `json:"frames"`
+	UEs    int      `json:"ues"`
+	// Keys names the sources that supplied keys, never the keys.
+	Keys []string `json:"keys"`
+	// Problems has a sentence for each kind of input that could not be used.
+	Problems []string `json:"problems"`
+	// Notes are facts about the run that are no problem.
+	Notes []string `json:"notes"`
+}
+
+// Result is one attempt of one UE at one test case.
+type Result struct {
+	Case    string  `json:"case"`
+	Title   string  `json:"title"`
+	Verdict Verdict `json:"verdict"`
+	// Complete is false if the capture shows only part of the case.
+	Complete bool `json:"complete"`
+	// Run names the capture when several files were judged apart.
+	Run   string `json:"run,omitempty"`
+	UE    Device `json:"ue"`
+	Steps []Step `json:"steps"`
+	// Findings are in the order of events, so the first failing or inconclusive
+	// one is the first thing that went wrong.
+	Findings   []Finding    `json:"findings"`
+	NotChecked []NotChecked `json:"not_checked"`
+}
+
+// Device identifies a UE. What the capture does not show is empty.
+type Device struct {
+	// Number tells the UEs of a report apart, counting from 1.
+	Number    int    `json:"number,omitempty"`
+	Address   string `json:"address"`
+	IMPI      string `json:"impi"`
+	IMPU      string `json:"impu,omitempty"`
+	UserAgent string `json:"user_agent"`
+}
+
+// Step is one row of a case's expected sequence.
+type Step struct {
+	// Step is the number in the case's table, or "-" for a message outside it.
+	Step    string `json:"step"`
+	From    Party  `json:"from"`
+	Message string `json:"message"`
+	// Frame and Time are zero for a message that was not seen.
+	Frame   int       `json:"frame,omitempty"`
+	Time    time.Time `json:"time,omitzero"`
+	Verdict Verdict   `json:"verdict"`
+	Detail  string    `json:"detail,omitempty"`
+	Timing  *Timing   `json:"timing,omitempty"`
+}
+
+// Timing measures a refresh against its deadline. Values are seconds after the grant.
+type Timing struct {
+	GrantFrame int       `json:"grant_frame"`
+	GrantTime  time.Time `json:"grant_time"`
+	Granted    float64   `json:"granted"`
+	Deadline   float64   `json:"deadline"`
+	// Elapsed and Margin are zero if the refresh never came. A late one has a negative Margin.
+	Elapsed float64 `json:"elapsed"`
+	Margin  float64 `json:"margin"`
+}
+
+// Finding is one departure from a rule, or one reason that a rule cannot be judged.
+type Finding struct {
+	Level Level  `json:"level"`
+	Rule  string `json:"rule"`
+	Cite  string `json:"cite"`
+	Cause Party  `json:"cause"`
+	Step  string `json:"step,omitempty"`
+	// Frame completes the first copy of the message. It is zero for a message that never came.
+	Frame int `json:"frame,omitempty"`
+	// Also lists later frames of the same result with the same fault.
+	Also []int `json:"also,omitempty"`
+	// Field is the long name of the header, or the part of the body, at fault.
+	Field    string `json:"field,omitempty"`
+	Expected string `json:"expected,omitempty"`
+	Actual   string `json:"actual,omitempty"`
+	Message  string `json:"message"`
+}
+
+// NotChecked is a rule that applied but that the input could not decide.
+type NotChecked struct {
+	Rule  string `json:"rule"`
+	Needs string `json:"needs"`
+}
