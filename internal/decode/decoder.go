@@ -1,0 +1,158 @@
+package decode
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/esp"
+	"imscheck/internal/limits"
+)
+
+// shardCount is fixed, so that nothing depends on the number of cores.
+const shardCount = 16
+
+const (
+	sweepEvery = 30 * time.Second
+	// A link is forgotten after this long without a packet. One with SAs
+	// outlasts the longest registration that a UE asks for.
+	linkLife       = 10 * time.Minute
+	securedLife    = 800000 * time.Second
+	connectionLife = 2 * time.Minute
+)
+
+// Options says what a Decoder keeps beside messages.
+type Options struct {
+	KeepSAs, KeepPlaintext bool
+}
+
+// Decoder shares the traffic out by pair of addresses, so that shards have no state in common.
+type Decoder struct {
+	shards    [shardCount]shard
+	workers   int
+	ring      *esp.Keyring
+	lastSweep capture.Time
+}
+
+// New returns a Decoder that uses up to workers goroutines. It adds the keys that it finds to ring.
+func New(ring *esp.Keyring, workers int, options Options) *Decoder {
+	d := &Decoder{workers: min(max(workers, 1), shardCount), ring: ring}
+	for i := range d.shards {
+		d.shards[i] = shard{options: options, links: map[pair]*link{}, tcpBudget: limits.TCPBudget / shardCount,
+			esp: esp.NewTable(ring, limits.HeldESPBudget/shardCount)}
+	}
+	return d
+}
+
+// pair is two addresses, the lower first.
+type pair struct{ a, b netip.Addr }
+
+func pairOf(a, b netip.Addr) pair {
+	if b.Less(a) {
+		return pair{b, a}
+	}
+	return pair{a, b}
+}
+
+func shardOf(d *capture.Datagram) int {
+	a, b := d.Src.As16(), d.Dst.As16()
+	var sum uint32
+	for i := range a {
+		sum = sum*31 + uint32(a[i]^b[i])
+	}
+	return int(sum * 0x9e3779b1 >> 28)
+}
+
+// parallel runs work(w) for each worker, which owns every workers-th shard.
+func (d *Decoder) parallel(work func(worker int)) {
+	var wg sync.WaitGroup
+	for w := 1; w < d.workers; w++ {
+		wg.Go(func() { work(w) })
+	}
+	work(0)
+	wg.Wait()
+}
+
+// Decode takes in a batch of datagrams in capture order. now is the time that
+// the capture has reached, and final is set for the last batch.
+func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool) Output {
+	d.parallel(func(worker int) {
+		for i := range batch {
+			if n := shardOf(&batch[i]); n%d.workers == worker {
+				d.shards[n].datagram(&batch[i])
+			}
+		}
+	})
+	var out Output
+	sweep := final || now.Sub(d.lastSweep).Abs() >= sweepEvery
+	if sweep {
+		d.lastSweep = now
+	}
+	d.collect(&out)
+	d.settle(&out, now, false, sweep)
+	if final {
+		d.settle(&out, now, true, true)
+	}
+	slices.SortStableFunc(out.SIP, func(a, b *SIP) int { return cmp.Compare(a.Frame, b.Frame) })
+	slices.SortStableFunc(out.Exchanges, func(a, b *Exchange) int { return cmp.Compare(a.Request.Frame, b.Request.Frame) })
+	slices.SortStableFunc(out.Gaps, func(a, b *Gap) int { return cmp.Compare(a.Before.Frame, b.Before.Frame) })
+	return out
+}
+
+// settle retries held ESP and sweeps, and does so again if that turned up more keys.
+func (d *Decoder) settle(out *Output, now capture.Time, final, sweep bool) {
+	for version := -1; version != d.ring.Version(); {
+		version = d.ring.Version()
+		d.parallel(func(worker int) {
+			for n := worker; n < shardCount; n += d.workers {
+				d.shards[n].retry(now, final)
+				if sweep {
+					d.shards[n].sweep(now, final)
+				}
+			}
+		})
+		d.collect(out)
+	}
+}
+
+func (d *Decoder) collect(out *Output) {
+	for i := range d.shards {
+		found := &d.shards[i].out
+		for _, key := range slices.Concat(found.KeysIn401, found.KeysInCx) {
+			d.ring.AddKey(key)
+		}
+		out.SIP = append(out.SIP, found.SIP...)
+		out.Exchanges = append(out.Exchanges, found.Exchanges...)
+		out.Gaps = append(out.Gaps, found.Gaps...)
+		out.KeysIn401 = append(out.KeysIn401, found.KeysIn401...)
+		out.KeysInCx = append(out.KeysInCx, found.KeysInCx...)
+		out.SAs = append(out.SAs, found.SAs...)
+		out.Plaintexts = append(out.Plaintexts, found.Plaintexts...)
+		*found = Output{}
+	}
+}
+
+// Stats is to be called after the final batch.
+func (d *Decoder) Stats() Stats {
+	stats := Stats{Unopened: map[esp.Cause]int{}, Limits: map[string]int{}}
+	for i := range d.shards {
+		s := &d.shards[i]
+		for kind, n := range s.gaps {
+			stats.Gaps[kind] += n
+		}
+		for name, n := range s.limits {
+			stats.Limits[name] += n
+		}
+		for _, u := range s.unopened {
+			if u.Packets > 0 {
+				stats.Unopened[u.Cause()] += u.Packets
+				stats.Dropped += u.Dropped
+			}
+		}
+		stats.Inner.Add(s.inner.Stats)
+	}
+	return stats
+}

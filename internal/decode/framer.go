@@ -1,0 +1,272 @@
+package decode
+
+import (
+	"bytes"
+
+	"imscheck/internal/diameter"
+	"imscheck/internal/limits"
+	"imscheck/internal/sip"
+	"imscheck/internal/tcp"
+	"imscheck/internal/web"
+)
+
+// framer cuts one direction of a connection into messages.
+type framer struct {
+	connection *connection
+	wire       Wire // the addresses of this direction
+	buffer     []byte
+	marks      []mark
+	// lost is set from a hole until the next start line.
+	lost    bool
+	started bool
+
+	// The message under way: how far its end of headers was looked for, and where it was found.
+	scanned, head int
+	length        int // of the body of a SIP message; -1 if it has a body but no Content-Length
+	http          *web.Message
+	body          *web.BodyReader
+	afterHole     bool
+}
+
+// mark says which segment brought the bytes up to end.
+type mark struct {
+	end  int
+	wire Wire
+}
+
+const (
+	markOverhead = 160
+	longestStart = 8192 // bytes of a start line
+)
+
+func startsMessage(b []byte) bool { return sip.Starts(b) || web.Starts(b) || diameter.Length(b) > 0 }
+
+func (f *framer) note(wire *Wire) {
+	if !f.wire.Src.IsValid() {
+		f.wire = *wire
+	}
+}
+
+func (f *framer) noteReverse(wire *Wire) {
+	if !f.wire.Src.IsValid() {
+		f.wire.Src, f.wire.Dst = wire.Dst, wire.Src
+	}
+}
+
+// Starts implements tcp.Sink.
+func (f *framer) Starts(b []byte) bool { return startsMessage(bytes.TrimLeft(b, "\r\n")) }
+
+// Earlier implements tcp.Sink.
+func (f *framer) Earlier() tcp.Sink[Wire] { return &framer{connection: f.connection, wire: f.wire} }
+
+func (f *framer) held() int { return len(f.buffer) + len(f.marks)*markOverhead }
+
+// Data implements tcp.Sink.
+func (f *framer) Data(seg *tcp.Segment[Wire]) {
+	c, before := f.connection, f.held()
+	if c.ignored {
+		return
+	}
+	if !f.started && !f.lost && !c.isSIP && !c.http.seen && !isText(seg.Data) && len(f.buffer) == 0 && !startsMessage(seg.Data) && seg.Origin.ESP == nil {
+		c.link.noteTLS(&seg.Origin, seg.Data)
+		c.ignored = true
+		return
+	}
+	f.started = true
+	borrowed := len(f.buffer) == 0 // most segments hold whole messages and need no copy
+	if borrowed {
+		f.buffer = seg.Data
+	} else {
+		f.buffer = append(f.buffer, seg.Data...)
+	}
+	f.marks = append(f.marks, mark{len(f.buffer), seg.Origin})
+	f.cutAll(false)
+	if limit := f.limit(); len(f.buffer) > limit || c.link.shard.tcpBudget < 0 && len(f.buffer) > longestStart {
+		if c.isSIP || c.http.wanted {
+			c.link.overLimit(&seg.Origin, f.limitName(limit), !c.isSIP)
+		}
+		f.discard()
+	}
+	if borrowed || len(f.buffer) == 0 {
+		f.buffer = append([]byte(nil), f.buffer...)
+	}
+	c.link.shard.tcpBudget -= f.held() - before
+}
+
+func (f *framer) limit() int {
+	if f.http != nil {
+		return limits.HTTPMessage
+	}
+	return limits.SIPMessage
+}
+
+func (f *framer) limitName(limit int) string {
+	if len(f.buffer) > limit {
+		return "message size"
+	}
+	return "pending TCP bytes"
+}
+
+func (f *framer) discard() {
+	f.consume(len(f.buffer))
+	f.buffer, f.lost, f.afterHole = nil, true, true
+}
+
+func (f *framer) gap(kind GapKind, hole tcp.Hole) {
+	c := f.connection
+	// A hole in a stream that has shown nothing yet may hide its only message.
+	if c.ignored || c.http.seen && !c.http.wanted && !c.isSIP {
+		return
+	}
+	g := &Gap{Kind: kind, Src: f.wire.Src.Addr(), Dst: f.wire.Dst.Addr(), After: hole.After, Before: hole.Before, Web: c.http.wanted}
+	if hole.OverLimit {
+		g.Kind, g.Detail = OverLimit, "pending TCP bytes"
+	}
+	c.link.shard.gap(g)
+}
+
+// Hole implements tcp.Sink.
+func (f *framer) Hole(hole tcp.Hole) {
+	f.gap(MissingTCP, hole)
+	f.connection.link.shard.tcpBudget += f.held()
+	f.discard()
+}
+
+// End implements tcp.Sink.
+func (f *framer) End(fin bool) {
+	f.connection.link.shard.tcpBudget += f.held()
+	f.cutAll(fin || f.length < 0)
+	if len(f.buffer) > 0 && (f.head > 0 || startsMessage(f.buffer)) {
+		f.gap(UnfinishedMessage, tcp.Hole{After: f.marks[0].wire.Stamp, Before: f.marks[len(f.marks)-1].wire.Stamp})
+	}
+	f.discard()
+}
+
+// consume drops n bytes and returns the wire of the last frame that brought any of them.
+func (f *framer) consume(n int) Wire {
+	var last Wire
+	done, from := 0, 0
+	for i := range f.marks {
+		m := &f.marks[i]
+		if from < n && m.wire.Frame > last.Frame {
+			last = m.wire
+		}
+		if from = m.end; m.end <= n {
+			done = i + 1
+		}
+		m.end -= n
+	}
+	f.marks = f.marks[:copy(f.marks, f.marks[done:])]
+	f.buffer = f.buffer[n:]
+	f.scanned, f.head, f.length, f.http, f.body = 0, 0, 0, nil, nil
+	return last
+}
+
+func (f *framer) cutAll(closed bool) {
+	for len(f.buffer) > 0 && f.cutOne(closed) {
+	}
+}
+
+// cutOne takes one message, or some bytes that are none. It is false if more bytes are needed.
+func (f *framer) cutOne(closed bool) bool {
+	if f.head > 0 {
+		return f.cutBody(closed)
+	}
+	if blank := len(f.buffer) - len(bytes.TrimLeft(f.buffer, "\r\n")); blank > 0 {
+		f.consume(blank) // keep-alives
+		return true
+	}
+	if size := diameter.Length(f.buffer); size > 0 {
+		if len(f.buffer) < size {
+			return false
+		}
+		message := f.buffer[:size]
+		wire := f.consume(size)
+		f.connection.link.whole(&wire, message)
+		f.lost = false
+		return true
+	}
+	if f.lost {
+		return f.resync()
+	}
+	line, _, whole := bytes.Cut(f.buffer, []byte("\n"))
+	if !whole && len(line) < longestStart {
+		return false
+	}
+	isSIP := sip.IsStartLine(line)
+	if f.lost = !isSIP && !web.IsStartLine(line); f.lost {
+		return true
+	}
+	f.connection.isSIP = f.connection.isSIP || isSIP
+	if f.head = headEnd(f.buffer, f.scanned); f.head == 0 {
+		f.scanned = max(len(f.buffer)-3, 0)
+		return false
+	}
+	if isSIP {
+		f.length = bodyLength(f.buffer[:f.head])
+	} else {
+		f.startHTTP()
+	}
+	return true
+}
+
+// resync drops bytes up to the next start line. A body need not end in a line
+// break, so one may begin anywhere.
+func (f *framer) resync() bool {
+	at := nextStart(f.buffer)
+	if at < 0 {
+		const longestSign = 16 // keep what may be the first bytes of one
+		f.consume(max(len(f.buffer)-longestSign, 0))
+		return false
+	}
+	f.consume(at)
+	if line, _, whole := bytes.Cut(f.buffer, []byte("\n")); whole && !sip.IsStartLine(line) && !web.IsStartLine(line) {
+		f.consume(len(line))
+	} else if f.lost = !whole && len(line) >= longestStart; f.lost {
+		f.consume(len(line))
+	}
+	return true
+}
+
+func nextStart(b []byte) int {
+	for i, c := range b {
+		if c >= 'A' && c <= 'U' && i+2 < len(b) && b[i+1] >= 'A' && b[i+1] <= 'Z' && (sip.Starts(b[i:]) || web.Starts(b[i:])) {
+			return i
+		}
+	}
+	return -1
+}
+
+// headEnd returns the length of the headers with their empty line, or 0.
+func headEnd(b []byte, from int) int {
+	for {
+		at := bytes.IndexByte(b[from:], '\n')
+		if at < 0 {
+			return 0
+		}
+		switch from += at + 1; {
+		case from < len(b) && b[from] == '\n':
+			return from + 1
+		case from+1 < len(b) && b[from] == '\r' && b[from+1] == '\n':
+			return from + 2
+		}
+	}
+}
+
+func (f *framer) cutBody(closed bool) bool {
+	if f.http != nil {
+		return f.cutHTTP(closed)
+	}
+	size := f.sipSize(closed)
+	if size < 0 {
+		return false
+	}
+	message := f.buffer[:size]
+	wire := f.consume(size)
+	if size > limits.SIPMessage {
+		f.connection.link.overLimit(&wire, "message size", false)
+	} else {
+		f.connection.link.sip(&wire, message)
+	}
+	return true
+}

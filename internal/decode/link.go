@@ -1,0 +1,195 @@
+package decode
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/gopacket/gopacket/layers"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/diameter"
+	"imscheck/internal/esp"
+	"imscheck/internal/sip"
+)
+
+// link is the traffic between two addresses.
+type link struct {
+	shard           *shard
+	key             pair
+	last            capture.Time
+	listed, waiting bool
+	deregistered    bool
+
+	esp          *esp.Link
+	offers       []*SIP // the latest REGISTER and 401 messages
+	connections  map[ports]*connection
+	ordered      []*connection
+	associations map[ports][]byte // unfinished SCTP messages
+	damaged      *Gap             // the latest, so that a run of cut frames makes one gap
+}
+
+func (l *link) datagram(d *capture.Datagram) {
+	switch {
+	case d.Damage != capture.Whole:
+		l.damage(d)
+	case d.Exported:
+		l.exported(d)
+	case d.Protocol == layers.IPProtocolESP:
+		l.secured().Receive(d)
+	default:
+		l.transport(d, d.Protocol, d.Payload, nil)
+	}
+}
+
+func (l *link) secured() *esp.Link {
+	if l.esp == nil {
+		l.esp = l.shard.esp.NewLink(l)
+	}
+	return l.esp
+}
+
+func wireOf(d *capture.Datagram, protocol layers.IPProtocol, src, dst uint16, p *esp.Protection) Wire {
+	return Wire{Stamp: d.Stamp, Src: netip.AddrPortFrom(d.Src, src), Dst: netip.AddrPortFrom(d.Dst, dst),
+		Carrier: d.Carrier, Transport: protocol, Exported: d.Exported, ESP: p}
+}
+
+func (l *link) transport(d *capture.Datagram, protocol layers.IPProtocol, b []byte, p *esp.Protection) {
+	if len(b) < 8 {
+		return
+	}
+	wire := wireOf(d, protocol, binary.BigEndian.Uint16(b), binary.BigEndian.Uint16(b[2:]), p)
+	switch protocol {
+	case layers.IPProtocolUDP:
+		l.sip(&wire, b[8:])
+	case layers.IPProtocolTCP:
+		l.segment(&wire, b)
+	case layers.IPProtocolSCTP:
+		l.sctp(&wire, b)
+	}
+}
+
+func (l *link) exported(d *capture.Datagram) {
+	wire := wireOf(d, d.Protocol, d.SrcPort, d.DstPort, nil)
+	if d.Protocol == layers.IPProtocolTCP {
+		l.exportedTCP(&wire, d.Payload)
+	} else {
+		l.whole(&wire, d.Payload)
+	}
+}
+
+// whole takes in a message that its transport has framed.
+func (l *link) whole(wire *Wire, b []byte) {
+	if diameter.Length(b) > 0 {
+		l.shard.out.KeysInCx = append(l.shard.out.KeysInCx, diameter.Keys(b)...)
+	} else {
+		l.sip(wire, b)
+	}
+}
+
+func (l *link) sip(wire *Wire, b []byte) {
+	message, err := sip.Parse(b)
+	if errors.Is(err, sip.ErrTooManyHeaders) {
+		l.overLimit(wire, "header count", false)
+	}
+	if err != nil {
+		return
+	}
+	m := &SIP{*wire, message}
+	l.shard.out.SIP = append(l.shard.out.SIP, m)
+	if m.Method == sip.REGISTER {
+		l.watchRegistration(m)
+	}
+}
+
+func (l *link) overLimit(wire *Wire, limit string, web bool) {
+	l.shard.gap(&Gap{Kind: OverLimit, Src: wire.Src.Addr(), Dst: wire.Dst.Addr(), After: wire.Stamp, Before: wire.Stamp, Detail: limit, Web: web})
+}
+
+var damageKinds = [...]GapKind{capture.Cut: CutFrame, capture.LaterFragmentsMissing: LaterFragments, capture.FirstFragmentMissing: FirstFragment}
+
+func (l *link) damage(d *capture.Datagram) {
+	if !l.mayBeSignalling(d) {
+		return
+	}
+	kind := damageKinds[d.Damage]
+	if g := l.damaged; g != nil && g.Kind == kind && g.Src == d.Src && d.Time.Sub(g.After.Time).Abs() < 5*time.Second {
+		g.Count++
+		l.shard.gaps[kind]++
+		if d.Time > g.Before.Time {
+			g.Before = d.Stamp
+		}
+		return
+	}
+	l.damaged = &Gap{Kind: kind, Src: d.Src, Dst: d.Dst, After: d.Stamp, Before: d.Stamp}
+	l.shard.gap(l.damaged)
+}
+
+// mayBeSignalling keeps cut media and web browsing from casting doubt on a UE.
+func (l *link) mayBeSignalling(d *capture.Datagram) bool {
+	const enough = 16 // bytes to know a start line by
+	b := d.Payload
+	switch {
+	case d.Exported:
+		return sip.Starts(b)
+	case d.Protocol == layers.IPProtocolUDP && len(b) >= 8+enough:
+		return sip.Starts(bytes.TrimLeft(b[8:], "\r\n"))
+	case d.Protocol == layers.IPProtocolTCP && len(b) >= 20:
+		return l.cutSegmentMatters(d)
+	}
+	return d.Protocol != layers.IPProtocolSCTP
+}
+
+// Opened implements esp.Receiver.
+func (l *link) Opened(d *capture.Datagram, protocol layers.IPProtocol, payload []byte, p *esp.Protection) {
+	s := l.shard
+	if s.options.KeepPlaintext {
+		s.out.Plaintexts = append(s.out.Plaintexts, Plaintext{d.Frame, d.Src, d.Dst, protocol, slices.Clone(payload)})
+	}
+	if protocol == layers.IPProtocolIPv4 || protocol == layers.IPProtocolIPv6 {
+		s.tunnel(d.Stamp, payload)
+	} else {
+		l.transport(d, protocol, payload, p)
+	}
+}
+
+// Unopened implements esp.Receiver.
+func (l *link) Unopened(u *esp.Unopened) {
+	s := l.shard
+	s.unopened = append(s.unopened, u)
+	s.gap(&Gap{Kind: UnopenedESP, Src: u.Src, Dst: u.Dst, After: u.First, Before: u.First, Unopened: u})
+	if !l.waiting {
+		l.waiting, s.waiting = true, append(s.waiting, l)
+	}
+}
+
+// Lost implements esp.Receiver.
+func (l *link) Lost(loss esp.Loss) {
+	l.shard.gap(&Gap{Kind: MissingESP, Src: loss.Src, Dst: loss.Dst, After: loss.After, Before: loss.Before, Count: loss.Packets})
+}
+
+// Bound implements esp.Receiver.
+func (l *link) Bound(sa esp.SA) {
+	if l.shard.options.KeepSAs {
+		l.shard.out.SAs = append(l.shard.out.SAs, sa)
+	}
+}
+
+func (l *link) sweep(now capture.Time, final bool) {
+	if l.esp != nil {
+		l.esp.Sweep(now, final)
+	}
+	l.ordered = slices.DeleteFunc(l.ordered, func(c *connection) bool {
+		over := final || now.Sub(c.last) > connectionLife && !c.awaitsBytes()
+		if c.sweep(now, over); over && l.connections[c.key] == c {
+			delete(l.connections, c.key)
+		}
+		return over
+	})
+	if now.Sub(l.last) > connectionLife {
+		l.offers, l.associations = nil, nil
+	}
+}

@@ -1,0 +1,104 @@
+// Package decode turns datagrams into messages: it opens ESP, joins TCP
+// segments and finds SIP, HTTP and Diameter by their content. It keeps raw
+// bytes, repairs nothing and judges nothing.
+package decode
+
+import (
+	"net/netip"
+
+	"github.com/gopacket/gopacket/layers"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/esp"
+	"imscheck/internal/sip"
+	"imscheck/internal/web"
+)
+
+// Wire says how a message travelled. Its Stamp is that of the frame that completes it.
+type Wire struct {
+	capture.Stamp
+	Src, Dst  netip.AddrPort
+	Carrier   netip.Addr
+	Transport layers.IPProtocol
+	Exported  bool
+	ESP       *esp.Protection // nil if sent in clear
+}
+
+// SIP is a SIP message on the wire.
+type SIP struct {
+	Wire
+	*sip.Message
+}
+
+// HTTP is an HTTP message on the wire.
+type HTTP struct {
+	Wire
+	*web.Message
+}
+
+// Exchange is a request for XCAP or for GBA bootstrapping, with its final response.
+type Exchange struct {
+	Request  *HTTP
+	Response *HTTP // nil if none was seen
+}
+
+// GapKind is a way in which the capture can miss a message.
+type GapKind uint8
+
+// The kinds of gap.
+const (
+	MissingESP GapKind = iota
+	UnopenedESP
+	MissingTCP
+	UnfinishedMessage
+	CutFrame
+	LaterFragments
+	FirstFragment
+	OverLimit
+	UnansweredSYN // no gap in the capture, but the reason that no message came
+	MissedRequest
+	MissedResponse
+	TLS
+	gapKinds
+)
+
+// Gap is evidence that something was sent between After and Before that could not be read.
+type Gap struct {
+	Kind          GapKind
+	Src, Dst      netip.Addr
+	After, Before capture.Stamp
+	Count         int
+	// Detail names the limit, the TLS server or the missed message.
+	Detail string
+	// Web is set if the gap is known to be in HTTP.
+	Web      bool
+	Unopened *esp.Unopened
+}
+
+// Plaintext is the content of an ESP packet, for writing out.
+type Plaintext struct {
+	Frame    int
+	Src, Dst netip.Addr
+	Protocol layers.IPProtocol
+	Payload  []byte
+}
+
+// Output is what a Decoder found since it was last asked.
+type Output struct {
+	SIP       []*SIP
+	Exchanges []*Exchange
+	Gaps      []*Gap
+	// KeysIn401 and KeysInCx are the keys that the capture itself gave away.
+	KeysIn401, KeysInCx []esp.Key
+	SAs                 []esp.SA    // only if Options.KeepSAs
+	Plaintexts          []Plaintext // only if Options.KeepPlaintext
+}
+
+// Stats counts what could not be decoded, over the whole capture.
+type Stats struct {
+	Gaps     [gapKinds]int
+	Unopened map[esp.Cause]int
+	Dropped  int // unopened packets that were not kept for later keys
+	Limits   map[string]int
+	Inner    capture.Stats // of the packets inside tunnel-mode ESP
+}

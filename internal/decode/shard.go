@@ -1,0 +1,114 @@
+package decode
+
+import (
+	"slices"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/esp"
+)
+
+// shard decodes some of the links. Only one goroutine uses it at a time.
+type shard struct {
+	options   Options
+	links     map[pair]*link
+	ordered   []*link // so that a sweep has a fixed order
+	waiting   []*link // that hold ESP
+	esp       *esp.Table
+	inner     capture.Peeler
+	tunnelled []capture.Datagram // waiting to be decoded
+	tcpBudget int
+	out       Output
+
+	gaps     [gapKinds]int
+	limits   map[string]int
+	unopened []*esp.Unopened
+}
+
+func (s *shard) datagram(d *capture.Datagram) {
+	s.route(d)
+	s.drainTunnels()
+}
+
+func (s *shard) route(d *capture.Datagram) {
+	key := pairOf(d.Src, d.Dst)
+	l := s.links[key]
+	if l == nil {
+		l = &link{shard: s, key: key}
+	}
+	l.last = max(l.last, d.Time)
+	l.datagram(d)
+	// Most TCP is of no interest and leaves no state behind.
+	if !l.listed && (l.esp != nil || l.connections != nil || l.offers != nil || l.associations != nil) {
+		l.listed = true
+		s.links[key], s.ordered = l, append(s.ordered, l)
+	}
+}
+
+// tunnel queues what was inside tunnel-mode ESP. It is not decoded at once,
+// since it may be ESP again and the outer plaintext is in the same workspace.
+func (s *shard) tunnel(at capture.Stamp, packet []byte) {
+	if s.inner.Emit == nil {
+		s.inner.Emit = func(d *capture.Datagram) {
+			kept := *d
+			kept.Payload = slices.Clone(d.Payload)
+			s.tunnelled = append(s.tunnelled, kept)
+		}
+	}
+	s.inner.Inner(at, packet)
+}
+
+// drainTunnels ends because each level is shorter than the one around it.
+func (s *shard) drainTunnels() {
+	for i := 0; i < len(s.tunnelled); i++ {
+		d := s.tunnelled[i]
+		s.route(&d)
+	}
+	s.tunnelled = s.tunnelled[:0]
+}
+
+func (s *shard) gap(g *Gap) {
+	g.Count = max(g.Count, 1)
+	s.gaps[g.Kind] += g.Count
+	if g.Kind == OverLimit {
+		if s.limits == nil {
+			s.limits = map[string]int{}
+		}
+		s.limits[g.Detail]++
+	}
+	s.out.Gaps = append(s.out.Gaps, g)
+}
+
+func (s *shard) retry(now capture.Time, final bool) {
+	for i := 0; i < len(s.waiting); i++ { // an opened tunnel may add to the list
+		s.waiting[i].esp.Retry(now, final)
+		s.drainTunnels()
+	}
+	s.waiting = slices.DeleteFunc(s.waiting, func(l *link) bool {
+		l.waiting = l.esp.Waiting()
+		return !l.waiting
+	})
+}
+
+func (s *shard) sweep(now capture.Time, final bool) {
+	if s.inner.Expire(now); final {
+		s.inner.Flush()
+	}
+	s.drainTunnels()
+	for _, l := range s.ordered {
+		l.sweep(now, final)
+	}
+	s.retry(now, final) // a 401 may have been behind a hole
+	s.ordered = slices.DeleteFunc(s.ordered, func(l *link) bool {
+		life := linkLife
+		if l.esp != nil && !l.deregistered {
+			life = securedLife
+		}
+		idle := !l.waiting && now.Sub(l.last) > life
+		if idle {
+			l.sweep(now, true)
+			delete(s.links, l.key)
+		}
+		return idle
+	})
+	s.unopened = slices.DeleteFunc(s.unopened, func(u *esp.Unopened) bool { return u.Packets == 0 })
+}

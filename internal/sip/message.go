@@ -1,0 +1,218 @@
+// Package sip parses SIP for a checker: it keeps the raw bytes, repairs nothing,
+// carries on past a fault, and parses header values only when asked.
+package sip
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Method is a request method in upper case.
+type Method string
+
+// The methods.
+const (
+	ACK       Method = "ACK"
+	BYE       Method = "BYE"
+	CANCEL    Method = "CANCEL"
+	INFO      Method = "INFO"
+	INVITE    Method = "INVITE"
+	MESSAGE   Method = "MESSAGE"
+	NOTIFY    Method = "NOTIFY"
+	OPTIONS   Method = "OPTIONS"
+	PRACK     Method = "PRACK"
+	PUBLISH   Method = "PUBLISH"
+	REFER     Method = "REFER"
+	REGISTER  Method = "REGISTER"
+	SUBSCRIBE Method = "SUBSCRIBE"
+	UPDATE    Method = "UPDATE"
+)
+
+var methods = []Method{ACK, BYE, CANCEL, INFO, INVITE, MESSAGE, NOTIFY, OPTIONS, PRACK, PUBLISH, REFER, REGISTER, SUBSCRIBE, UPDATE}
+
+// Message is a request or a response. Its strings point into Raw.
+type Message struct {
+	Raw     string
+	Method  Method // of a response, the method in CSeq
+	URI     string
+	Version string
+	Status  int // 0 for a request
+	Reason  string
+	Body    string
+
+	// The values that tie messages together. Each is empty if missing or unreadable.
+	CallID, FromTag, ToTag, Branch string
+	CSeq                           uint32
+	CSeqMethod                     string
+
+	// Fault is the first departure from the grammar of lines, or nil.
+	Fault *Fault
+
+	fields []field
+}
+
+// Fault is a line that breaks RFC 3261 7.
+type Fault struct{ Why, Line string }
+
+// field is one header line, by offsets into Raw.
+type field struct {
+	name       Header
+	folded     bool
+	start, end uint32
+}
+
+// IsRequest reports whether the message is a request.
+func (m *Message) IsRequest() bool { return m.Status == 0 }
+
+// IsFinal reports whether the message is a final response.
+func (m *Message) IsFinal() bool { return m.Status >= 200 }
+
+// IsSuccess reports whether the message is a 2xx response.
+func (m *Message) IsSuccess() bool { return m.Status/100 == 2 }
+
+// Label is the method of a request, or the status and reason of a response.
+func (m *Message) Label() string {
+	if m.IsRequest() {
+		return string(m.Method)
+	}
+	if m.Status == 200 && m.Reason == "OK" {
+		return "200 OK"
+	}
+	return strings.TrimSpace(strconv.Itoa(m.Status) + " " + m.Reason)
+}
+
+func (m *Message) value(f field) string {
+	if f.folded {
+		return strings.Join(strings.Fields(m.Raw[f.start:f.end]), " ")
+	}
+	return m.Raw[f.start:f.end]
+}
+
+// Count returns the number of lines with this header.
+func (m *Message) Count(h Header) int {
+	n := 0
+	for _, f := range m.fields {
+		if f.name == h {
+			n++
+		}
+	}
+	return n
+}
+
+// Has reports whether the header is present, even if empty.
+func (m *Message) Has(h Header) bool { return m.Count(h) > 0 }
+
+// Get returns the value of the first line with this header, or "".
+func (m *Message) Get(h Header) string {
+	for _, f := range m.fields {
+		if f.name == h {
+			return m.value(f)
+		}
+	}
+	return ""
+}
+
+// Lines returns the value of each line with this header.
+func (m *Message) Lines(h Header) []string {
+	var values []string
+	for _, f := range m.fields {
+		if f.name == h {
+			values = append(values, m.value(f))
+		}
+	}
+	return values
+}
+
+// Joined returns all values of the header as one line.
+func (m *Message) Joined(h Header) string {
+	if m.Count(h) <= 1 {
+		return m.Get(h)
+	}
+	return strings.Join(m.Lines(h), ", ")
+}
+
+// List returns the comma-separated elements of the header, over all its lines.
+func (m *Message) List(h Header) []string {
+	var items []string
+	for _, f := range m.fields {
+		if f.name != h {
+			continue
+		}
+		for item, rest := "", m.value(f); rest != ""; {
+			if item, rest = cut(rest, ','); item != "" {
+				items = append(items, item)
+			}
+		}
+	}
+	return items
+}
+
+// First returns the first element of a list header.
+func (m *Message) First(h Header) string {
+	item, _ := cut(m.Get(h), ',')
+	return item
+}
+
+// HasToken reports whether a list header has the token, whatever its case and parameters.
+func (m *Message) HasToken(h Header, token string) bool {
+	for item, rest := "", m.Joined(h); rest != ""; {
+		item, rest = cut(rest, ',')
+		if name, _ := Split(item); SameToken(name, token) {
+			return true
+		}
+	}
+	return false
+}
+
+// Token returns the value of the header in lower case, without its parameters.
+func (m *Message) Token(h Header) string {
+	name, _ := Split(m.Get(h))
+	return strings.ToLower(squeeze(name))
+}
+
+// Address parses the first element of a header such as From or Contact.
+func (m *Message) Address(h Header) Address { return ParseAddress(m.First(h)) }
+
+// Addresses parses every element of a header such as Route.
+func (m *Message) Addresses(h Header) []Address {
+	items := m.List(h)
+	all := make([]Address, len(items))
+	for i, item := range items {
+		all[i] = ParseAddress(item)
+	}
+	return all
+}
+
+// Number reads a header that starts with a decimal number.
+func (m *Message) Number(h Header) (uint32, bool) {
+	v := m.Get(h)
+	if end := strings.IndexAny(v, " \t;("); end >= 0 {
+		v = v[:end]
+	}
+	return Number(v)
+}
+
+// Echo returns the request that a response answers, as far as the response shows it.
+func (m *Message) Echo() *Message {
+	request := &Message{Raw: m.Raw, Method: m.Method, CallID: m.CallID, FromTag: m.FromTag, Branch: m.Branch,
+		CSeq: m.CSeq, CSeqMethod: m.CSeqMethod}
+	for _, f := range m.fields {
+		if f.name == Via || f.name == From || f.name == To {
+			request.fields = append(request.fields, f)
+		}
+	}
+	return request
+}
+
+var keyParameter = regexp.MustCompile(`(?i)\b([ci]k\s*=\s*\\?"?)[0-9a-f]{2,}`)
+
+// Redact hides the values of ck= and ik=, which some networks leave in a 401.
+func Redact(text string) string {
+	for i := 1; i+1 < len(text); i++ {
+		if text[i]|0x20 == 'k' && (text[i-1]|0x20 == 'c' || text[i-1]|0x20 == 'i') && (text[i+1] == '=' || text[i+1] <= ' ') {
+			return keyParameter.ReplaceAllString(text, "${1}(hidden)")
+		}
+	}
+	return text
+}

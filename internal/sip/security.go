@@ -1,0 +1,99 @@
+package sip
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Credentials is the value of an Authorization or WWW-Authenticate header, in SIP or HTTP.
+type Credentials struct {
+	Scheme string
+	params string
+}
+
+// ParseCredentials splits the scheme from its parameters.
+func ParseCredentials(s string) Credentials {
+	if at := strings.IndexAny(s, " \t"); at >= 0 {
+		return Credentials{s[:at], s[at+1:]}
+	}
+	return Credentials{Scheme: s}
+}
+
+// Get returns the unquoted value of a parameter, and whether it is present.
+func (c Credentials) Get(name string) (string, bool) { return find(c.params, ',', name) }
+
+// Value is Get for a caller to whom absent and empty are the same.
+func (c Credentials) Value(name string) string {
+	value, _ := c.Get(name)
+	return value
+}
+
+// IsAKA reports whether the algorithm is one of Digest AKA.
+func (c Credentials) IsAKA() bool {
+	return strings.HasPrefix(strings.ToUpper(c.Value("algorithm")), "AKA")
+}
+
+// Credentials parses the first line with this header.
+func (m *Message) Credentials(h Header) Credentials { return ParseCredentials(m.Get(h)) }
+
+// Mechanism is one ipsec-3gpp element of Security-Client, -Server or -Verify (TS 33.203 annex H).
+type Mechanism struct {
+	Alg, EAlg, Prot, Mod string
+	SPIC, SPIS           uint32
+	PortC, PortS         int
+	// Complete is set if both SPIs and both ports are there and in range.
+	Complete bool
+	Q        float64
+}
+
+// Mechanisms returns the IPsec elements of a security header, the most preferred first.
+func (m *Message) Mechanisms(h Header) []Mechanism {
+	items := m.List(h)
+	all := make([]Mechanism, 0, len(items))
+	for _, item := range items {
+		if name, params := Split(item); strings.EqualFold(name, "ipsec-3gpp") {
+			all = append(all, parseMechanism(params))
+		}
+	}
+	slices.SortStableFunc(all, func(a, b Mechanism) int { return cmp.Compare(b.Q, a.Q) })
+	return all
+}
+
+func parseMechanism(params Params) Mechanism {
+	var m Mechanism
+	var seen uint8
+	number := func(value string, bit uint8, bits int) uint64 {
+		n, err := strconv.ParseUint(value, 10, bits)
+		if err != nil {
+			return 0
+		}
+		seen |= bit
+		return n
+	}
+	for name, value := range params.All() {
+		switch strings.ToLower(name) {
+		case "alg":
+			m.Alg = strings.ToLower(value)
+		case "ealg":
+			m.EAlg = strings.ToLower(value)
+		case "prot":
+			m.Prot = strings.ToLower(value)
+		case "mod":
+			m.Mod = strings.ToLower(value)
+		case "spi-c":
+			m.SPIC = uint32(number(value, 1, 32))
+		case "spi-s":
+			m.SPIS = uint32(number(value, 2, 32))
+		case "port-c":
+			m.PortC = int(number(value, 4, 16))
+		case "port-s":
+			m.PortS = int(number(value, 8, 16))
+		case "q":
+			m.Q, _ = strconv.ParseFloat(value, 64) // an unreadable q ranks last
+		}
+	}
+	m.Complete = seen == 15
+	return m
+}

@@ -1,0 +1,208 @@
+package sip
+
+import (
+	"iter"
+	"math"
+	"net/url"
+	"strings"
+)
+
+func isSpace(c byte) bool { return c == ' ' || c == '\t' }
+
+func trimRight(s string) string {
+	for s != "" && isSpace(s[len(s)-1]) {
+		s = s[:len(s)-1]
+	}
+	return s
+}
+
+func trim(s string) string {
+	for s != "" && isSpace(s[0]) {
+		s = s[1:]
+	}
+	return trimRight(s)
+}
+
+// squeeze drops the white space that the grammar allows around "/" and ":".
+func squeeze(s string) string {
+	if !strings.ContainsAny(s, " \t") {
+		return s
+	}
+	return strings.Join(strings.Fields(s), "")
+}
+
+func isToken(s string) bool {
+	for _, c := range []byte(s) {
+		letter := c|0x20 >= 'a' && c|0x20 <= 'z'
+		if !letter && (c < '0' || c > '9') && strings.IndexByte("-.!%*_+`'~", c) < 0 {
+			return false
+		}
+	}
+	return s != ""
+}
+
+// SameToken compares tokens and media types, which have no case.
+func SameToken(a, b string) bool { return strings.EqualFold(squeeze(a), b) }
+
+// cut splits at the first separator outside quotes and angle brackets, and trims the first part.
+func cut(s string, separator byte) (string, string) {
+	at := strings.IndexByte(s, separator)
+	if at < 0 {
+		return trim(s), ""
+	}
+	if strings.IndexByte(s[:at], '"') < 0 && strings.IndexByte(s[:at], '<') < 0 {
+		return trim(s[:at]), s[at+1:]
+	}
+	for i := 0; i < len(s); i++ {
+		switch s[i] {
+		case separator:
+			return trim(s[:i]), s[i+1:]
+		case '"':
+			i = closingQuote(s, i)
+		case '<':
+			if end := strings.IndexByte(s[i:], '>'); end >= 0 {
+				i += end
+			} else {
+				i = len(s)
+			}
+		}
+	}
+	return trim(s), ""
+}
+
+// closingQuote returns the index of the quote that ends the one at open, or len(s).
+func closingQuote(s string, open int) int {
+	for i := open + 1; i < len(s); i++ {
+		switch s[i] {
+		case '\\':
+			i++
+		case '"':
+			return i
+		}
+	}
+	return len(s)
+}
+
+func unquote(s string) string {
+	if len(s) < 2 || s[0] != '"' || s[len(s)-1] != '"' {
+		return s
+	}
+	if s = s[1 : len(s)-1]; !strings.Contains(s, `\`) {
+		return s
+	}
+	var out []byte
+	for i := 0; i < len(s); i++ {
+		if s[i] == '\\' && i+1 < len(s) {
+			i++
+		}
+		out = append(out, s[i])
+	}
+	return string(out)
+}
+
+// Unescape undoes percent-encoding, and leaves alone text in which it is broken.
+func Unescape(s string) string {
+	if strings.IndexByte(s, '%') < 0 {
+		return s
+	}
+	if plain, err := url.PathUnescape(s); err == nil {
+		return plain
+	}
+	return s
+}
+
+// Number reads decimal digits. Past 32 bits it gives the largest value, as RFC 3261 20.19 asks.
+func Number(s string) (uint32, bool) {
+	var n uint64
+	for _, c := range []byte(s) {
+		if c < '0' || c > '9' {
+			return 0, false
+		}
+		n = min(n*10+uint64(c-'0'), math.MaxUint32)
+	}
+	return uint32(n), s != ""
+}
+
+// Params is a list of parameters separated by semicolons.
+type Params string
+
+// Split parts a value from its parameters.
+func Split(s string) (string, Params) {
+	value, rest := cut(s, ';')
+	return value, Params(rest)
+}
+
+func pairs(s string, separator byte) iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for item, rest := "", s; rest != ""; {
+			if item, rest = cut(rest, separator); item == "" {
+				continue
+			}
+			name, value, _ := strings.Cut(item, "=")
+			if !yield(trimRight(name), unquote(trim(value))) {
+				return
+			}
+		}
+	}
+}
+
+func find(s string, separator byte, name string) (string, bool) {
+	for n, value := range pairs(s, separator) {
+		if len(n) == len(name) && strings.EqualFold(n, name) {
+			return value, true
+		}
+	}
+	return "", false
+}
+
+// All yields each name with its unquoted value.
+func (p Params) All() iter.Seq2[string, string] { return pairs(string(p), ';') }
+
+// Get returns the unquoted value of a parameter, and whether it is present.
+func (p Params) Get(name string) (string, bool) { return find(string(p), ';', name) }
+
+// Value is Get for a caller to whom absent and empty are the same.
+func (p Params) Value(name string) string {
+	value, _ := p.Get(name)
+	return value
+}
+
+// Has reports whether the parameter is present.
+func (p Params) Has(name string) bool {
+	_, ok := p.Get(name)
+	return ok
+}
+
+// Within reports whether q has every parameter of p with the same value,
+// leaving out those that are named.
+func (p Params) Within(q Params, except ...string) bool {
+next:
+	for name, value := range p.All() {
+		for _, skip := range except {
+			if strings.EqualFold(name, skip) {
+				continue next
+			}
+		}
+		if other, ok := q.Get(name); !ok || !sameValue(value, other) {
+			return false
+		}
+	}
+	return true
+}
+
+// sameValue also knows that 007 is 7, and that a q of 0.90 is 0.9.
+func sameValue(a, b string) bool {
+	if strings.EqualFold(Unescape(a), Unescape(b)) {
+		return true
+	}
+	plain := func(s string) string {
+		if strings.Contains(s, ".") {
+			s = strings.TrimSuffix(strings.TrimRight(s, "0"), ".")
+		}
+		return strings.TrimLeft(s, "0")
+	}
+	numeric := func(s string) bool {
+		return s != "" && strings.Trim(s, "0123456789.") == "" && strings.Count(s, ".") <= 1
+	}
+	return numeric(a) && numeric(b) && plain(a) == plain(b)
+}
