@@ -182,7 +182,7 @@ func (c *connection) sweep(now capture.Time, final bool) {
 	c.http.sweep(c, now, final)
 	if c.syn != nil && (final || now.Sub(c.syn.Time) > tcp.Patience) {
 		c.link.shard.gap(&Gap{Kind: UnansweredSYN, Src: c.syn.Src.Addr(), Dst: c.syn.Dst.Addr(), After: c.syn.Stamp,
-			Before: c.syn.Stamp, Count: c.syns, Detail: c.syn.Dst.String()})
+			Before: c.syn.Stamp, Count: c.syns, SYN: c.syn})
 		c.syn = nil
 	}
 	if final {

@@ -73,6 +73,7 @@ type Gap struct {
 	// Web is set if the gap is known to be in HTTP.
 	Web      bool
 	Unopened *esp.Unopened
+	SYN      *Wire // the first of an UnansweredSYN
 }
 
 // Plaintext is the content of an ESP packet, for writing out.

@@ -65,6 +65,7 @@ const (
 type Unopened struct {
 	Src, Dst    netip.Addr
 	SPI         uint32
+	Sequence    uint32 // of the first packet
 	First, Last capture.Stamp
 	Packets     int // 0 once they have all been opened
 	// Unannounced is set if the capture shows the agreement, and it does not name this SPI.

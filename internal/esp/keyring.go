@@ -3,7 +3,6 @@ package esp
 import (
 	"crypto/aes"
 	"crypto/cipher"
-	"net/netip"
 	"strings"
 	"sync"
 
@@ -20,8 +19,7 @@ type Key struct {
 
 // GivenSA is an SA whose keys are stated outright.
 type GivenSA struct {
-	Dst netip.Addr // not valid if any
-	SPI uint32     // 0 if any
+	SPI uint32 // 0 if any
 	Transform
 }
 
@@ -78,17 +76,23 @@ func (r *Keyring) AddSA(sa GivenSA) {
 	r.version++
 }
 
-// AddUSIM adds a long-term secret that a log revealed.
-func (r *Keyring) AddUSIM(u *aka.USIM) {
-	r.usims = append(r.usims, u)
+// AddMilenage adds a long-term secret that a log revealed, and reports whether it is new.
+func (r *Keyring) AddMilenage(k, opc aka.Block) bool {
+	id := [3]aka.Block{{}, k, opc}
+	if r.known[id] {
+		return false
+	}
+	r.known[id] = true
+	r.usims = append(r.usims, aka.Milenage(k, opc))
 	r.version++
+	return true
 }
 
 // SetOwnUSIM adds the secret of the profile. Its keys are tried even when AUTN
 // does not verify, since a test may spoil AUTN on purpose.
 func (r *Keyring) SetOwnUSIM(u *aka.USIM) {
-	r.own = u
-	r.AddUSIM(u)
+	r.own, r.usims = u, append(r.usims, u)
+	r.version++
 }
 
 // Version changes whenever something is added. It is 0 for an empty Keyring.

@@ -229,7 +229,8 @@ func (l *Link) hold(d *capture.Datagram, s *sa) {
 	corrupt := s.opener != nil && !s.stale
 	u := s.unopened
 	if u == nil || u.Packets == 0 || corrupt && d.Time.Sub(u.Last.Time) > reorderWait {
-		u = &Unopened{Src: d.Src, Dst: d.Dst, SPI: s.spi, First: d.Stamp, cause: s.cause, sa: s, tried: s.tried}
+		u = &Unopened{Src: d.Src, Dst: d.Dst, SPI: s.spi, Sequence: binary.BigEndian.Uint32(d.Payload[4:]),
+			First: d.Stamp, cause: s.cause, sa: s, tried: s.tried}
 		l.describe(u)
 		if corrupt {
 			u.cause = Corrupt

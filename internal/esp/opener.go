@@ -45,6 +45,9 @@ type workspace struct {
 
 // newOpener returns nil if a key does not suit its algorithm.
 func newOpener(t Transform) *opener {
+	if t.Integrity == "" {
+		return nil
+	}
 	o := &opener{Transform: t}
 	if o.ICVLength == 0 {
 		o.ICVLength = t.icvLength()
@@ -126,7 +129,7 @@ func (o *opener) open(w *workspace, packet []byte, trusted bool) opening {
 	}
 	var err error
 	switch {
-	case o.isGMAC():
+	case o.isGMAC() && o.aead != nil:
 		_, err = o.aead.Open(nil, o.counter(w, iv)[:12], packet[end:], packet[:end])
 	case o.isGCM():
 		plain, err = o.aead.Open(w.plain[:0], o.counter(w, iv)[:12], packet[start:], packet[:headerLength])
@@ -195,7 +198,7 @@ func looksLike(protocol layers.IPProtocol, b []byte) bool {
 var nullOpeners = []*opener{
 	{Transform: Transform{Suite: Suite{Unchecked, Null}, ICVLength: 12}},
 	{Transform: Transform{Suite: Suite{Unchecked, Null}, ICVLength: 16}},
-	{Transform: Transform{Suite: Suite{Unchecked, Null}, ICVLength: 16}, salt: make([]byte, saltLength)},
+	{Transform: Transform{Suite: Suite{GMAC, Null}, ICVLength: 16}, salt: make([]byte, saltLength)},
 }
 
 // openNull returns the keyless opener that reads the packet, or nil.

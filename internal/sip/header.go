@@ -10,6 +10,7 @@ const (
 	other Header = iota
 	Accept
 	AcceptContact
+	AuthenticationInfo
 	Authorization
 	CallID
 	Contact
@@ -64,6 +65,7 @@ const (
 var longNames = [...]string{
 	Accept:             "Accept",
 	AcceptContact:      "Accept-Contact",
+	AuthenticationInfo: "Authentication-Info",
 	Authorization:      "Authorization",
 	CallID:             "Call-ID",
 	Contact:            "Contact",

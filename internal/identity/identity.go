@@ -1,0 +1,39 @@
+// Package identity derives IMS identities from an IMSI (TS 23.003 clause 13).
+package identity
+
+import "strings"
+
+const (
+	prefix = "ims.mnc"
+	suffix = ".3gppnetwork.org"
+)
+
+// IsIMSI reports whether s has the form of one.
+func IsIMSI(s string) bool { return len(s) >= 6 && len(s) <= 15 && strings.Trim(s, "0123456789") == "" }
+
+// HomeDomains returns the home domain for an MNC of the given length. The IMSI
+// does not show that length, so for 0 both candidates are returned.
+func HomeDomains(imsi string, mncDigits int) []string {
+	var domains []string
+	if mncDigits != 3 {
+		domains = append(domains, prefix+"0"+imsi[3:5]+".mcc"+imsi[:3]+suffix)
+	}
+	if mncDigits != 2 {
+		domains = append(domains, prefix+imsi[3:6]+".mcc"+imsi[:3]+suffix)
+	}
+	return domains
+}
+
+// LooksDerived reports whether user@host was meant to be derived from an IMSI, rightly or not.
+func LooksDerived(user, host string) bool {
+	return len(user) >= 14 && IsIMSI(user) && len(host) > len(suffix) && strings.EqualFold(host[len(host)-len(suffix):], suffix)
+}
+
+// WithoutNID drops the label that a private network adds to a home domain.
+func WithoutNID(host string) string {
+	if rest, ok := strings.CutPrefix(strings.ToLower(host), "ims.nid"); ok {
+		_, after, _ := strings.Cut(rest, ".")
+		return "ims." + after
+	}
+	return host
+}

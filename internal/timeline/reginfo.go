@@ -1,0 +1,119 @@
+package timeline
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/beevik/etree"
+
+	"imscheck/internal/sip"
+	"imscheck/internal/xmltree"
+)
+
+// Notice is what a NOTIFY for reg does to the UE's own contact: its event in RFC 3680.
+type Notice string
+
+// The notices that a test case turns on.
+const (
+	Shortened   Notice = "shortened"
+	Rejected    Notice = "rejected"
+	Deactivated Notice = "deactivated"
+)
+
+func attr(e *etree.Element, name string) string {
+	value, _ := xmltree.Attr(e, name)
+	return strings.TrimSpace(value)
+}
+
+func registrations(notify *sip.Message) []*etree.Element {
+	root, err := xmltree.Parse(notify.Part(Reg.MediaType()), nil)
+	if err != nil {
+		return nil
+	}
+	return xmltree.Descendants(root, "registration")
+}
+
+// Identities returns those in P-Associated-URI, the default one first.
+func (r *Registration) Identities() []sip.URI {
+	var all []sip.URI
+	if r.Accepted != nil {
+		for _, a := range r.Accepted.Addresses(sip.PAssociatedURI) {
+			all = append(all, a.URI)
+		}
+	}
+	return all
+}
+
+// IsRegistered reports whether the network has called the identity registered, in a 200 or in a NOTIFY.
+func (r *Registration) IsRegistered(u sip.URI) bool {
+	if slices.ContainsFunc(r.Identities(), u.SameIdentity) {
+		return true
+	}
+	if len(r.Bindings) > 1 && slices.ContainsFunc(r.Bindings, func(b Binding) bool { return b.Identity.SameIdentity(u) }) {
+		return true
+	}
+	return r.Notified != nil && slices.ContainsFunc(registrations(r.Notified.Message), func(e *etree.Element) bool {
+		return attr(e, "state") == "active" && sip.ParseURI(attr(e, "aor")).SameIdentity(u)
+	})
+}
+
+func (t *tracker) isOwnContact(r *Registration, contact *etree.Element) bool {
+	var uri sip.URI
+	if uris := xmltree.Descendants(contact, "uri"); len(uris) > 0 {
+		uri = sip.ParseAddress(xmltree.Text(uris[0])).URI
+	}
+	if r.Previous != nil && r.Previous.Has(sip.Contact) {
+		own := r.Previous.Address(sip.Contact).URI
+		return own.Raw == "*" || sip.SameHost(uri.Host, own.Host) && uri.Port == own.Port
+	}
+	return t.UE.IsOwnHost(uri.Host)
+}
+
+func (t *tracker) notify(e *Event) *Registration {
+	r := *e.Reg
+	if r.Notified == nil || !strings.Contains(e.Body, "partial") {
+		r.Notified = e.SIP
+	}
+	if !e.Has(sip.ContentEncoding) && !strings.Contains(e.Body, "terminated") && !strings.Contains(e.Body, string(Shortened)) {
+		return &r // most change nothing, and XML is dear to parse
+	}
+	r.Bindings = slices.Clone(r.Bindings)
+	var ended Notice
+	active := false
+	for _, registration := range registrations(e.Message) {
+		aor := sip.ParseURI(attr(registration, "aor"))
+		for _, contact := range xmltree.Descendants(registration, "contact") {
+			event := Notice(attr(contact, "event"))
+			switch seconds, ok := sip.Number(attr(contact, "expires")); {
+			case !t.isOwnContact(&r, contact):
+			case attr(contact, "state") == "terminated":
+				ended = event
+				r.Bindings = slices.DeleteFunc(r.Bindings, func(b Binding) bool { return b.Identity.SameIdentity(aor) })
+			case event == Shortened && ok:
+				e.Notice, active = Shortened, true
+				r.shorten(Binding{Identity: aor, Grant: e.Stamp, Period: time.Duration(seconds) * time.Second})
+			default:
+				active = true
+			}
+		}
+	}
+	if ended != "" && !active {
+		e.Notice, r.Bindings, r.Live, r.Ended, r.status = ended, nil, false, true, 0
+	}
+	return &r
+}
+
+// shorten replaces the binding of that identity or else, since they form one implicit set, the latest.
+func (r *Registration) shorten(b Binding) {
+	i := slices.IndexFunc(r.Bindings, func(old Binding) bool { return old.Identity.SameIdentity(b.Identity) })
+	if r.Live = true; len(r.Bindings) == 0 {
+		r.Bindings = []Binding{b}
+		return
+	}
+	if i < 0 {
+		i = len(r.Bindings) - 1
+	}
+	b.Identity = r.Bindings[i].Identity
+	r.Bindings[i] = b
+}

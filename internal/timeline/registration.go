@@ -1,0 +1,267 @@
+package timeline
+
+import (
+	"slices"
+	"time"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/decode"
+	"imscheck/internal/identity"
+	"imscheck/internal/sip"
+)
+
+// Scheme is the security mechanism of a registration.
+type Scheme uint8
+
+// The schemes. UnknownScheme also stands for AKA with a network that set up no SAs.
+const (
+	UnknownScheme Scheme = iota
+	AKA
+	GIBA
+	Digest
+)
+
+// Purpose is what a REGISTER sets out to do.
+type Purpose uint8
+
+// The purposes.
+const (
+	Initial Purpose = iota + 1
+	Refresh
+	Additional // another public identity, over the same SAs
+	Deregister
+	Query
+)
+
+// Reply is how a REGISTER follows from the response to the one before.
+type Reply uint8
+
+// The replies.
+const (
+	Unprompted Reply = iota
+	Answer           // to a challenge
+	Reject           // of a challenge, as for a wrong MAC
+	Resync           // with auts
+	Retry            // after 423 or 420
+)
+
+// Registration is a snapshot: a change makes a new one. What the capture has not shown is nil.
+type Registration struct {
+	Scheme Scheme
+	// Live is set while the UE is, or may well be, registered. Ended is set once it is known not to be.
+	Live, Ended bool
+	// Since is when the capture last confirmed this state. A gap after that puts it in doubt.
+	Since capture.Time
+
+	First, Previous *decode.SIP // REGISTER requests: the opening one, and the latest
+	Answer          *decode.SIP // the latest that has a response to Challenge
+	Challenge       *decode.SIP
+	Accepted        *decode.SIP // the latest 200
+	Notified        *decode.SIP // the latest NOTIFY with full state
+	MinExpires      uint32
+
+	// Temporary is agreed but not yet confirmed by a 200. Old is what Current replaced.
+	Temporary, Current, Old *Agreement
+	Bindings                []Binding
+
+	purpose     Purpose
+	opening     bool
+	status      int // of the response to Previous
+	challengeAt capture.Time
+}
+
+// Agreement is a pair of Security-Client and Security-Server headers.
+type Agreement struct {
+	Client, Server []sip.Mechanism // Client is empty if the capture lacks it
+	Challenge      *decode.SIP
+}
+
+// Binding is a period that was granted to the UE's own contact and that it has not yet refreshed.
+type Binding struct {
+	Identity sip.URI
+	Grant    capture.Stamp
+	Period   time.Duration
+	// Spent is set once a REGISTER has been sent for it, or if the period is unknown.
+	Spent bool
+}
+
+// Deadline is how long after the grant the refresh is due (TS 24.229 5.1.1.4.1).
+func (b Binding) Deadline() time.Duration {
+	if b.Period <= 1200*time.Second {
+		return b.Period / 2
+	}
+	return b.Period - 600*time.Second
+}
+
+// binding returns the index of the binding that a REGISTER is for, or -1.
+func (r *Registration) binding(e *Event) int {
+	to := e.Address(sip.To).URI
+	i := slices.IndexFunc(r.Bindings, func(b Binding) bool { return b.Identity.SameIdentity(to) })
+	if i < 0 && e.Purpose != Additional {
+		return len(r.Bindings) - 1
+	}
+	return i
+}
+
+// Due returns the binding that a REGISTER refreshes, if it has a deadline.
+func (r *Registration) Due(e *Event) (Binding, bool) {
+	if i := r.binding(e); i >= 0 && !r.Bindings[i].Spent {
+		return r.Bindings[i], true
+	}
+	return Binding{}, false
+}
+
+// Requested returns the expiry that a REGISTER asks for, and the header that has it.
+func Requested(m *sip.Message) (seconds uint32, in sip.Header, ok bool) {
+	if value, has := m.Address(sip.Contact).Params.Get("expires"); has {
+		seconds, ok = sip.Number(value)
+		return seconds, sip.Contact, ok
+	}
+	seconds, ok = m.Number(sip.Expires)
+	return seconds, sip.Expires, ok
+}
+
+// OwnContact returns the Contact in a 200 that stands for the one in the REGISTER.
+func OwnContact(ok, register *sip.Message) (sip.Address, bool) {
+	contacts, own := ok.Addresses(sip.Contact), register.Address(sip.Contact)
+	for _, same := range []func(sip.Address) bool{
+		func(c sip.Address) bool { return c.URI.SameIdentity(own.URI) },
+		func(c sip.Address) bool {
+			instance := own.Params.Value("+sip.instance")
+			return instance != "" && c.Params.Value("+sip.instance") == instance && c.Params.Value("expires") != "0"
+		},
+		func(c sip.Address) bool { return sip.SameHost(c.URI.Host, own.URI.Host) },
+		func(c sip.Address) bool { return len(contacts) == 1 && !c.Params.Has("+sip.instance") },
+	} {
+		if i := slices.IndexFunc(contacts, same); i >= 0 {
+			return contacts[i], true
+		}
+	}
+	return sip.Address{}, false
+}
+
+// Granted returns the period that a 200 gives to the UE's own contact.
+func Granted(ok, register *sip.Message) (time.Duration, bool) {
+	contact, _ := OwnContact(ok, register)
+	seconds, found := sip.Number(contact.Params.Value("expires"))
+	if !found {
+		seconds, found = ok.Number(sip.Expires)
+	}
+	return time.Duration(seconds) * time.Second, found
+}
+
+func (t *tracker) register(e *Event) *Registration {
+	t.classify(e)
+	r := *e.Reg
+	if e.Opening {
+		e.Scheme = schemeOf(e)
+		r.Scheme, r.First, r.Bindings, r.Answer, r.Live = e.Scheme, e.SIP, nil, nil, false
+		if e.Reply == Unprompted {
+			r.Challenge, r.Temporary, r.MinExpires, r.Since = nil, nil, 0, e.Time
+		}
+	} else if r.First == nil && r.Scheme == UnknownScheme && !e.Lost {
+		e.Scheme = schemeOf(e)
+		r.Scheme = e.Scheme
+	}
+	if e.Reply == Answer && r.status != 401 { // the capture lacks the challenge
+		r.Challenge, r.Temporary, r.Current = nil, nil, nil
+		before := r
+		e.Reg = &before
+		t.missed(decode.MissedResponse, "401", e)
+	}
+	if a := r.Temporary; a != nil && e.Reply == Answer && len(a.Client) == 0 {
+		r.Temporary = &Agreement{Client: e.Mechanisms(sip.SecurityClient), Server: a.Server, Challenge: a.Challenge}
+	}
+	if i := r.binding(e); i >= 0 && e.Purpose != Query {
+		r.Bindings = slices.Clone(r.Bindings)
+		r.Bindings[i].Spent = true
+	}
+	if !e.Opening && e.Reply != Reject && e.Reply != Resync {
+		r.Answer = e.SIP
+	}
+	r.Previous, r.purpose, r.opening, r.status = e.SIP, e.Purpose, e.Opening, 0
+	if e.Final() == nil && (!e.Opening || e.Scheme == GIBA) && e.Purpose != Query {
+		// Suppose that it succeeded and the capture missed the 200: what that said is unknown.
+		r.confirm(e)
+		r.Accepted, r.Live = nil, e.Purpose != Deregister
+	}
+	return &r
+}
+
+// confirm puts the temporary SAs into use.
+func (r *Registration) confirm(register *Event) {
+	if r.Temporary != nil && register.Reply != Reject && register.Reply != Resync {
+		// C.x keeps the old SAs for a further identity; a UE that offers new ones gets those.
+		if register.Purpose != Additional || r.Current == nil || register.ESP != nil && r.Temporary.Uses(register.ESP.SPI) {
+			r.Current, r.Old = r.Temporary, r.Current
+		}
+	}
+	r.Temporary, r.Ended = nil, false
+}
+
+// Uses reports whether the network announced the SPI in this agreement.
+func (a *Agreement) Uses(spi uint32) bool {
+	return a != nil && slices.ContainsFunc(a.Server, func(m sip.Mechanism) bool { return m.SPIS == spi || m.SPIC == spi })
+}
+
+func (t *tracker) registerResponse(e *Event) *Registration {
+	r, request := *e.Reg, e.Request
+	if request.SIP != r.Previous && request.Frame != r.Previous.Frame {
+		return e.Reg // a late answer to an earlier try
+	}
+	r.status = e.Status
+	switch {
+	case e.Status == 401:
+		r.Challenge, r.challengeAt, r.Answer, r.Temporary = e.SIP, e.Time, nil, nil
+		if server := e.Mechanisms(sip.SecurityServer); len(server) > 0 {
+			r.Temporary = &Agreement{Client: request.Mechanisms(sip.SecurityClient), Server: server, Challenge: e.SIP}
+		} else if r.Scheme == AKA && r.Current == nil {
+			r.Scheme = UnknownScheme
+		}
+	case e.Status == 423:
+		r.MinExpires, _ = e.Number(sip.MinExpires)
+	case e.IsSuccess() && request.Purpose != Query:
+		t.accept(&r, e)
+	case !e.IsSuccess():
+		r.Temporary, r.Live = nil, r.Live && request.Purpose != Initial
+	}
+	return &r
+}
+
+func (t *tracker) accept(r *Registration, ok *Event) {
+	request := ok.Request
+	if request.Opening && r.Scheme == AKA {
+		r.Scheme, r.Current = UnknownScheme, nil // accepted with no challenge, so there are no SAs
+	}
+	if r.Challenge != nil && !request.Lost && t.GapBetween(r.Since, ok.Time) != nil &&
+		request.Credentials(sip.Authorization).Value("nonce") != r.Challenge.Credentials(sip.WWWAuthenticate).Value("nonce") {
+		r.Challenge, r.Current = nil, nil // a whole authentication was missed
+	}
+	r.confirm(request)
+	period, known := Granted(ok.Message, t.contactOf(request))
+	bindings, i := slices.Clone(r.Bindings), r.binding(request)
+	if i >= 0 {
+		bindings = slices.Delete(bindings, i, i+1)
+	}
+	if request.Purpose != Deregister && (period > 0 || !known) {
+		r.Accepted = ok.SIP
+		bindings = append(bindings, Binding{Identity: request.Address(sip.To).URI, Grant: ok.Stamp, Period: period, Spent: !known})
+	} else if request.Get(sip.Contact) == "*" {
+		bindings = nil
+	}
+	r.Bindings, r.Since = bindings[max(len(bindings)-maxBindings, 0):], ok.Time
+	r.Live, r.Ended = len(bindings) > 0, len(bindings) == 0
+}
+
+const maxBindings = 32
+
+// contactOf returns a message with the UE's Contact, also for a request that was lost.
+func (t *tracker) contactOf(register *Event) *sip.Message {
+	if before := register.Reg.Previous; register.Lost && before != nil {
+		return before.Message
+	}
+	return register.Message
+}
+
+// IsTemporaryIdentity reports whether a URI has the form of one derived from an IMSI.
+func IsTemporaryIdentity(u sip.URI) bool { return identity.LooksDerived(u.User, u.Host) }

@@ -1,0 +1,150 @@
+package timeline
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/decode"
+	"imscheck/internal/sip"
+)
+
+// Timeline is what one UE did, from the last commit up to End.
+type Timeline struct {
+	UE        *UE
+	Events    []*Event
+	Exchanges []*decode.Exchange
+	Gaps      []*decode.Gap
+	// Start and End are those of the capture. Final is false if it goes on after End.
+	Start, End capture.Time
+	Final      bool
+
+	state history
+	calls []*Call
+}
+
+// history is what outlives the events of a timeline.
+type history struct {
+	normal, emergency *Registration
+	calls             []Call // with their live dialogs and no events
+}
+
+// lookBack bounds every search among earlier events.
+const lookBack = 512
+
+// TransactionTimeout is 64 times T1: how long SIP waits for any answer.
+const TransactionTimeout = 32 * time.Second
+
+// Track builds the timeline of a UE and leaves the UE as it is.
+func Track(ue *UE, start, end capture.Time, final bool) *Timeline {
+	t := &Timeline{UE: ue, Start: start, End: end, Final: final, state: ue.history}
+	t.Exchanges = slices.Clone(ue.exchanges)
+	slices.SortStableFunc(t.Exchanges, func(a, b *decode.Exchange) int { return cmp.Compare(a.Request.Time, b.Request.Time) })
+	for _, g := range ue.allGaps() {
+		if u := g.Unopened; u == nil {
+			t.Gaps = append(t.Gaps, g)
+		} else if u.Packets > 0 {
+			current := *g
+			current.Before, current.Count = u.Last, u.Packets
+			t.Gaps = append(t.Gaps, &current)
+		}
+	}
+	t.linkTransactions(inOrder(ue.messages))
+	tr := tracker{Timeline: t}
+	tr.restoreCalls()
+	for _, e := range t.Events {
+		tr.track(e)
+	}
+	slices.SortStableFunc(t.Gaps, func(a, b *decode.Gap) int { return cmp.Compare(a.Before.Time, b.Before.Time) })
+	return t
+}
+
+// Registration returns the state after the last event.
+func (t *Timeline) Registration() *Registration { return t.state.normal }
+
+// After returns the registration state that an event left behind.
+func (t *Timeline) After(e *Event) *Registration {
+	for _, next := range t.Events[e.Index+1:] {
+		if next.IsEmergency() == e.IsEmergency() {
+			return next.Reg
+		}
+	}
+	if e.IsEmergency() {
+		return t.state.emergency
+	}
+	return t.state.normal
+}
+
+// GapBetween returns the first evidence that a SIP message sent in the period may have been missed, or nil.
+func (t *Timeline) GapBetween(from, to capture.Time) *decode.Gap {
+	var found *decode.Gap
+	for _, g := range t.Gaps {
+		if g.Web || g.Kind == decode.UnansweredSYN || g.Before.Time < from || g.After.Time > to {
+			continue
+		}
+		if found == nil || rank(g) < rank(found) {
+			found = g
+		}
+	}
+	return found
+}
+
+// rank prefers a cause to what follows from it: a cut frame also leaves a hole in sequence numbers.
+func rank(g *decode.Gap) int {
+	switch g.Kind {
+	case decode.MissedRequest, decode.MissedResponse:
+		return 3
+	case decode.MissingESP, decode.MissingTCP, decode.UnfinishedMessage:
+		return 2
+	}
+	return 1
+}
+
+// Unanswered returns a request of the UE before e, and since the given time,
+// whose response the capture lacks although it would have shaped e.
+func (t *Timeline) Unanswered(e *Event, since capture.Time) *Event {
+	for i := e.Index - 1; i >= max(e.Index-lookBack, 0) && t.Events[i].Time >= since; i-- {
+		r := t.Events[i]
+		related := r.Is(sip.REGISTER) || r.Call == e.Call && r.IsRequest() && r.Method != sip.ACK && r.Method != sip.INVITE
+		if r.FromUE && related && r.Final() == nil {
+			return r
+		}
+	}
+	return nil
+}
+
+func (t *Timeline) missed(kind decode.GapKind, what string, sign *Event) {
+	t.Gaps = append(t.Gaps, &decode.Gap{Kind: kind, Src: sign.Dst.Addr(), Dst: sign.Src.Addr(),
+		After: sign.Stamp, Before: sign.Stamp, Count: 1, Detail: what})
+}
+
+type tracker struct {
+	*Timeline
+	byCallID map[string]*Call
+}
+
+func (t *tracker) track(e *Event) {
+	if e.Method != sip.REGISTER {
+		t.joinCall(e)
+	}
+	state := &t.state.normal
+	if e.IsEmergency() && (e.Call == nil || t.state.emergency.Live) {
+		state = &t.state.emergency
+	}
+	e.Reg = *state
+	if e.Scheme = e.Reg.Scheme; e.Reg.First == nil && e.Scheme == UnknownScheme && (t.UE.SawESP || e.Has(sip.SecurityVerify)) {
+		e.Scheme = AKA
+	}
+	switch {
+	case e.Is(sip.REGISTER) && e.FromUE:
+		*state = t.register(e)
+	case e.Method == sip.REGISTER && !e.FromUE && e.IsFinal():
+		*state = t.registerResponse(e)
+	case e.Call != nil:
+		t.dialogEvent(e)
+		if e.Is(sip.NOTIFY) && !e.FromUE && e.Package() == Reg {
+			*state = t.notify(e)
+		}
+	}
+}

@@ -1,0 +1,144 @@
+package timeline
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/decode"
+	"imscheck/internal/sip"
+)
+
+// UE is one device with what it has sent and received since the last commit.
+type UE struct {
+	Number                int
+	Addr                  netip.Addr
+	IMPI, IMPU, UserAgent string
+	// SawESP is false for a trace taken above IPsec.
+	SawESP bool
+	// Last is the time of its latest message, bar keep-alives.
+	Last capture.Time
+	// Tried is how many messages it held when it last proved too early to commit them.
+	Tried int
+
+	names    []string // every identity that it has gone by
+	instance string
+	inner    netip.Addr // its own idea of its address, if NAT changes that
+	ports    []uint16
+	callIDs  []string // the latest, for telling UEs on one address apart
+	clients  []netip.Addr
+	carriers []netip.Addr
+	hasSIP   bool
+	lastList string // the P-Associated-URI that names was last filled from
+
+	messages  []sighting
+	exchanges []*decode.Exchange
+	gaps      []*decode.Gap
+	history   history
+	directory *Directory
+}
+
+// remember adds an item to a short list, dropping the oldest.
+func remember[T comparable](list []T, item T, most int) []T {
+	if slices.Contains(list, item) {
+		return list
+	}
+	return append(list[max(len(list)-most+1, 0):], item)
+}
+
+// Held is the number of messages that wait to be judged.
+func (u *UE) Held() int { return len(u.messages) + len(u.exchanges) }
+
+// IsOwnHost reports whether a host in a URI is an address of the UE.
+func (u *UE) IsOwnHost(host string) bool {
+	addr, ok := sip.HostAddr(host)
+	return ok && (addr == u.Addr || addr == u.inner)
+}
+
+// BehindNAT reports whether the UE gives another address in Via than its packets come from.
+func (u *UE) BehindNAT() bool { return u.inner.IsValid() }
+
+// nameKey spells an identity so that an IMPI and the IMPU made from it are one.
+func nameKey(s string) string {
+	if uri := sip.ParseURI(s); uri.Scheme == "tel" || uri.IsSIP() {
+		s = strings.TrimPrefix(uri.Identity(), "sip:")
+	}
+	return strings.ToLower(s)
+}
+
+// Answers reports whether the UE has this address, IMSI, IMPI or IMPU.
+func (u *UE) Answers(name string) bool {
+	if addr, err := netip.ParseAddr(strings.Trim(name, "[]")); err == nil {
+		return addr == u.Addr || addr == u.inner || slices.Contains(u.clients, addr)
+	}
+	key := nameKey(name)
+	return slices.ContainsFunc(u.names, func(n string) bool {
+		return n == key || n == "tel:"+key || strings.HasPrefix(n, key+"@")
+	})
+}
+
+// AwaitsKeys reports whether ESP of the UE is unopened, so that messages may still turn up.
+func (u *UE) AwaitsKeys() bool {
+	return slices.ContainsFunc(u.gaps, func(g *decode.Gap) bool { return g.Unopened != nil && g.Unopened.Packets > 0 })
+}
+
+// Expiry returns when the last registration that was committed runs out, or 0.
+func (u *UE) Expiry() capture.Time {
+	var last capture.Time
+	for _, b := range u.history.normal.Bindings {
+		last = max(last, b.Grant.Time.Add(b.Period))
+	}
+	return last
+}
+
+// maxGaps keeps a badly damaged capture from filling memory. Further gaps widen the last.
+const maxGaps = 1024
+
+func (u *UE) addGap(g *decode.Gap) {
+	u.SawESP = u.SawESP || g.Kind == decode.UnopenedESP || g.Kind == decode.MissingESP || g.Kind == decode.UnansweredSYN
+	switch {
+	case g.Kind == decode.TLS && g.Detail == "":
+	case len(u.gaps) < maxGaps:
+		u.gaps = append(u.gaps, g)
+	default:
+		wide := *u.gaps[maxGaps-1]
+		wide.Before, wide.Unopened, wide.Kind, wide.Web, wide.Detail = g.Before, nil, decode.OverLimit, false, "gaps of one UE"
+		u.gaps[maxGaps-1] = &wide
+	}
+}
+
+// allGaps adds the lone fragments of the tunnels that the UE's packets came
+// through, since nothing tells whose they are.
+func (u *UE) allGaps() []*decode.Gap {
+	gaps := slices.Clip(u.gaps)
+	for _, carrier := range u.carriers {
+		if s := u.directory.strays[carrier]; s != nil {
+			for _, g := range s.gaps {
+				if g.Kind == decode.FirstFragment {
+					gaps = append(gaps, g)
+				}
+			}
+		}
+	}
+	return gaps
+}
+
+// Commit drops the messages of a timeline that has been judged, and keeps the state that they led to.
+func (t *Timeline) Commit() {
+	u := t.UE
+	u.history, u.history.calls = t.state, t.liveCalls()
+	u.messages, u.exchanges, u.Tried = nil, nil, 0
+	since := u.history.normal.Since
+	for _, c := range u.history.calls {
+		for _, d := range c.dialogs {
+			since = min(since, d.Since)
+		}
+	}
+	u.gaps = slices.DeleteFunc(t.Gaps, func(g *decode.Gap) bool { return g.Before.Time < since || g.Web })
+}
+
+// IsFinished reports whether nothing that the UE does later can depend on what it has done.
+func (u *UE) IsFinished() bool {
+	return u.Held() == 0 && !u.history.normal.Live && !u.history.emergency.Live
+}
