@@ -155,3 +155,6 @@ func (r *Keyring) likely(a *Agreement) []Key {
 	}
 	return keys
 }
+
+// HasUSIM reports whether any long-term secret is known.
+func (r *Keyring) HasUSIM() bool { return len(r.usims) > 0 }

@@ -37,3 +37,14 @@ func WithoutNID(host string) string {
 	}
 	return host
 }
+
+// IsHomeDomain reports whether host is one of HomeDomains.
+func IsHomeDomain(host, imsi string, mncDigits int) bool {
+	const length = len(prefix + "001.mcc001" + suffix)
+	if len(host) != length || !strings.EqualFold(host[:len(prefix)], prefix) || !strings.EqualFold(host[length-len(suffix):], suffix) {
+		return false
+	}
+	mnc, mcc := host[len(prefix):][:3], host[len(prefix)+3:][:7]
+	return strings.EqualFold(mcc[:4], ".mcc") && mcc[4:] == imsi[:3] &&
+		(mncDigits != 2 && mnc == imsi[3:6] || mncDigits != 3 && mnc[0] == '0' && mnc[1:] == imsi[3:5])
+}

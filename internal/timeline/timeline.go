@@ -148,3 +148,14 @@ func (t *tracker) track(e *Event) {
 		}
 	}
 }
+
+// Registrations returns each state in which the UE has been registered.
+func (t *Timeline) Registrations() []*Registration {
+	all := []*Registration{t.state.normal}
+	for _, e := range t.Events {
+		if e.Reg.Accepted != all[len(all)-1].Accepted {
+			all = append(all, e.Reg)
+		}
+	}
+	return all
+}

@@ -1,0 +1,157 @@
+package rules
+
+import (
+	"strconv"
+
+	"imscheck/internal/profile"
+	"imscheck/internal/sip"
+	"imscheck/internal/timeline"
+)
+
+// The conditions of A.1.1.
+var (
+	regA1  = is("A1 (first REGISTER, IMS AKA)", func(c *Context) bool { return c.Scheme == timeline.AKA && c.Opening })
+	regA2  = is("A2 (later REGISTER, IMS AKA)", func(c *Context) bool { return c.Scheme == timeline.AKA && !c.Opening })
+	regA3  = is("A3 (GIBA)", giba.holds)
+	regA7  = is("A7 (emergency)", emergency.holds)
+	regA14 = is("A14 (first REGISTER, SIP Digest)", func(c *Context) bool { return c.Scheme == timeline.Digest && c.Opening })
+	regA15 = is("A15 (later REGISTER, SIP Digest)", func(c *Context) bool { return c.Scheme == timeline.Digest && !c.Opening })
+
+	later     = is("after the first REGISTER", func(c *Context) bool { return !c.Opening || c.Reply != timeline.Unprompted })
+	answering = is("in answer to a 401", func(c *Context) bool { return c.Reply == timeline.Answer })
+	rejecting = is("rejecting a challenge", func(c *Context) bool { return c.Reply == timeline.Reject })
+	resyncing = is("resynchronising", func(c *Context) bool { return c.Reply == timeline.Resync })
+	refusing  = or(rejecting, resyncing)
+	leaving   = is("de-registering", func(c *Context) bool { return c.Purpose == timeline.Deregister })
+	binding   = is("registering a contact", func(c *Context) bool { return c.Purpose != timeline.Deregister && c.Purpose != timeline.Query })
+	renewing  = is("A17 (re-registration or de-registration)", func(c *Context) bool {
+		return (c.Purpose == timeline.Refresh || c.Purpose == timeline.Deregister) && (c.Reply == timeline.Unprompted || c.Reply == timeline.Retry)
+	})
+	namesContact = is("with a Contact URI", func(c *Context) bool {
+		return c.Purpose != timeline.Query && (c.Purpose != timeline.Deregister || c.Get(sip.Contact) != "*")
+	})
+	authorized = is("with Authorization", func(c *Context) bool { return c.Has(sip.Authorization) })
+	withAccess = is("with P-Access-Network-Info", func(c *Context) bool { return c.Has(sip.PAccessNetworkInfo) })
+)
+
+var registerTable = table("A.1.1", "REGISTER",
+	everyRequest,
+	always(homeDomain, registerRoute, registerFrom, registerTo, noToTag),
+	when(later, sameIdentity, cseqIncreases),
+	when(not(later), behindNAT),
+	when(or(regA1, regA3), viaRport),
+	when(regA2, viaProtectedPort),
+
+	when(namesContact, contactAddress),
+	when(regA1, contactOpeningPort),
+	when(regA2, contactProtectedPort),
+	when(and(regA7, binding), emergencyContact),
+	when(and(has("A4 (MTSI)", profile.MTSI), binding), tagMMTel),
+	when(and(has("A5 (GRUU)", profile.GRUU), binding), instanceID, supportsGRUU),
+	when(and(has("A6 (SMS over IP)", profile.SMSOverIP), binding, not(regA7)), tagSMS),
+	when(and(has("A10 (video)", profile.Video), binding), tagVideo).only(Rel14),
+	when(and(has("A11 (CS to PS SRVCC)", profile.CS2PS), binding, not(regA7)), tagCS2PS).only(Rel14),
+	when(and(has("A12 (CS to PS SRVCC while alerting)", profile.CS2PSAlerting), binding, not(regA7)), tagCS2PSAlerting).only(Rel14),
+	when(and(has("A13 (access type tag)", profile.AccessType), binding), tagAccessType).only(Rel14),
+	when(and(has("A28 with A29 or A30 (audio)", profile.Audio, profile.VoiceOverPS), binding), tagAudio).only(Rel14),
+
+	when(binding, registerExpiry, supportsPath),
+	when(leaving, zeroExpiry),
+
+	when(withAKA, requireSecAgree, proxyRequireSecAgree, clientOffer, clientAlgorithms, clientPorts),
+	when(and(withAKA, has("ESP confidentiality", profile.ESPConfidentiality)), clientCipher).only(Rel9),
+	when(regA1, noVerify),
+	when(regA2, verifyMirrors),
+	when(and(withAKA, answering), clientUnchanged),
+	when(and(regA2, renewing), clientRenewed),
+	when(and(withAKA, refusing), clientAfterRefusal),
+	when(or(giba, sipDigest), noClient, noVerify, noSecAgree),
+
+	when(or(withAKA, regA15), hasAuthorization),
+	when(regA3, noAuthorization),
+	when(and(not(regA3), authorized), privateIdentity, digestURI),
+	when(and(or(regA1, regA14), authorized, not(refusing)), homeRealm, emptyCredentials),
+	when(and(or(regA2, regA15), authorized, not(refusing)), echoesChallenge, qualityOfProtection, nonceCount, digestResponse),
+	when(or(answering, refusing), challengeCallID),
+	when(and(rejecting, authorized), rejection),
+	when(and(resyncing, authorized), resynchronisation),
+
+	when(or(regA2, regA15, withAccess), accessNetwork),
+	when(sipDigest, fixedAccess).as(LabStrict),
+)
+
+var (
+	supportsPath     = lists("supported.path", sip.Supported, "path")
+	supportsGRUU     = lists("supported.gruu", sip.Supported, "gruu")
+	hasAuthorization = present("authorization.present", sip.Authorization)
+	noAuthorization  = absent("authorization.absent", sip.Authorization)
+)
+
+// Rel-9 allows a route to the P-CSCF, and Rel-14 none.
+var registerRoute = &Rule{ID: "register.route", Field: "Route", Fault: "has a Route that it must not have", check: func(c *Context) Outcome {
+	if !c.Has(sip.Route) {
+		return ok
+	}
+	if routes := c.Addresses(sip.Route); c.rel9() && len(routes) == 1 {
+		return c.routeToProxy(routes[0].URI)
+	}
+	return bad("absent", c.Joined(sip.Route))
+}}
+
+// defaultExpiry is what a UE asks for, for a registration and for the subscription to it.
+const defaultExpiry = 600000
+
+var registerExpiry = &Rule{ID: "register.expires", Field: "Expires", Fault: "does not ask for the right expiry", check: func(c *Context) Outcome {
+	seconds, in, _ := timeline.Requested(c.Message)
+	actual := c.Get(sip.Expires)
+	if in == sip.Contact {
+		actual = "expires=" + c.contact().Params.Value("expires")
+	}
+	// After a 423 the test requirements of 8.4 and 8.16 take anything from Min-Expires up.
+	if least := c.Reg.MinExpires; least > 0 && (c.Reply != timeline.Unprompted || !c.Opening && seconds != defaultExpiry) {
+		return want(seconds >= least, "at least "+strconv.Itoa(int(least))+", the Min-Expires of the 423", actual).in(in.String())
+	}
+	if seconds > defaultExpiry || c.Reg.Previous != nil && !c.Reg.Live && c.Reply == timeline.Unprompted {
+		if c.registration().Previous == nil && !c.Opening {
+			return needs(needsRegistration) // there may have been a 423
+		}
+		if c.Reg.MinExpires > 0 && seconds >= c.Reg.MinExpires {
+			return ok
+		}
+	}
+	if header, has := c.Number(sip.Expires); seconds == defaultExpiry && has && header != defaultExpiry && c.rel9() {
+		return bad("600000", c.Get(sip.Expires))
+	}
+	return want(seconds == defaultExpiry, "600000", actual).in(in.String())
+}}
+
+var zeroExpiry = &Rule{ID: "deregister.expires", Field: "Expires", Fault: "does not ask for its contact to be removed", Cite: "TS 24.229 5.1.1.6.1", check: func(c *Context) Outcome {
+	if c.Get(sip.Contact) == "*" {
+		seconds, has := c.Number(sip.Expires)
+		return want(has && seconds == 0, "0, as Contact is *", c.Get(sip.Expires))
+	}
+	seconds, in, has := timeline.Requested(c.Message)
+	return want(has && seconds == 0, "0", c.Get(in)).in(in.String())
+}}
+
+var cseqIncreases = &Rule{ID: "register.cseq", Field: "CSeq", Fault: "does not count on from the REGISTER before", check: func(c *Context) Outcome {
+	before := c.Reg.Previous
+	if before == nil || before.CallID != c.CallID || c.CSeq > before.CSeq {
+		return ok
+	}
+	return bad("more than "+strconv.Itoa(int(before.CSeq)), c.Get(sip.CSeq))
+}}
+
+var challengeCallID = &Rule{ID: "register.call-id", Field: "Call-ID", Fault: "does not keep the Call-ID of the challenge", Cite: "TS 24.229 5.1.1.5.1", check: func(c *Context) Outcome {
+	challenge := c.registration().Challenge
+	if challenge == nil {
+		return needs(needsRegistration)
+	}
+	return want(c.CallID == challenge.CallID, challenge.CallID, c.CallID)
+}}
+
+// The exceptions that registration cases make.
+var (
+	AfterISIMRefresh = table("8.15.5", "REGISTER after the ISIM has changed", always(refreshedIdentity).as(LabOnly))
+	FurtherIdentity  = table("8.14.5", "REGISTER for a further identity", always(furtherIdentity))
+)

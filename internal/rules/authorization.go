@@ -1,0 +1,294 @@
+package rules
+
+import (
+	"encoding/base64"
+	"slices"
+	"strconv"
+	"strings"
+
+	"imscheck/internal/aka"
+	"imscheck/internal/digest"
+	"imscheck/internal/sip"
+	"imscheck/internal/timeline"
+)
+
+func (c *Context) authorization() sip.Credentials { return c.Credentials(sip.Authorization) }
+
+// challenge returns the latest 401 to a REGISTER.
+func (c *Context) challenge() (sip.Credentials, bool) {
+	if m := c.registration().Challenge; m != nil {
+		return m.Credentials(sip.WWWAuthenticate), true
+	}
+	return sip.Credentials{}, false
+}
+
+// parameter compares one parameter of the credentials, and names it in the outcome.
+func parameter(own sip.Credentials, name, expected string) Outcome {
+	actual, has := own.Get(name)
+	if has && (actual == expected || name == "algorithm" && strings.EqualFold(actual, expected)) {
+		return ok
+	}
+	if !has {
+		return bad(name+`="`+expected+`"`, "no "+name)
+	}
+	return bad(name+`="`+expected+`"`, name+`="`+actual+`"`)
+}
+
+var digestURI = &Rule{ID: "authorization.uri", Field: "Authorization", Fault: "does not give Digest credentials for the URI of the home domain", check: func(c *Context) Outcome {
+	own := c.authorization()
+	if !strings.EqualFold(own.Scheme, "Digest") {
+		return bad("the scheme Digest", own.Scheme)
+	}
+	if uri := own.Value("uri"); uri == c.URI || sameURI(uri, c.URI) {
+		return ok
+	}
+	return parameter(own, "uri", c.URI)
+}}
+
+var homeRealm = &Rule{ID: "authorization.realm", Field: "Authorization", Fault: "does not give the home domain as realm", check: func(c *Context) Outcome {
+	own, domain := c.authorization(), sip.ParseURI(c.URI).Host
+	if realm := own.Value("realm"); strings.EqualFold(realm, domain) || slices.Contains(c.declared().domains, realm) {
+		return ok
+	}
+	return parameter(own, "realm", domain)
+}}
+
+var emptyCredentials = &Rule{ID: "authorization.empty", Field: "Authorization", Fault: "does not have an empty nonce and response before the challenge", check: func(c *Context) Outcome {
+	own := c.authorization()
+	return first(parameter(own, "nonce", ""), parameter(own, "response", ""))
+}}
+
+// echo holds credentials to the parameters that they must repeat from their challenge.
+func echo(own, challenge sip.Credentials, nextNonce string) Outcome {
+	for _, name := range []string{"realm", "nonce", "opaque", "algorithm"} {
+		expected, has := challenge.Get(name)
+		actual := own.Value(name)
+		if !has || name == "nonce" && actual == nextNonce && actual != "" || name == "algorithm" && actual == "" && strings.EqualFold(expected, "MD5") {
+			continue
+		}
+		if o := parameter(own, name, expected); o.kind == broken {
+			return o
+		}
+	}
+	return ok
+}
+
+func nextNonce(authenticationInfo string) string {
+	return sip.ParseCredentials("Digest " + authenticationInfo).Value("nextnonce")
+}
+
+var echoesChallenge = &Rule{ID: "authorization.challenge", Field: "Authorization", Fault: "does not repeat the parameters of the last challenge", check: func(c *Context) Outcome {
+	challenge, known := c.challenge()
+	if !known {
+		return first(want(c.authorization().Value("nonce") != "", "the last nonce", `nonce=""`), needs(needsRegistration))
+	}
+	next := ""
+	if accepted := c.Reg.Accepted; accepted != nil && c.Reply != timeline.Answer && accepted.Has(sip.AuthenticationInfo) {
+		next = nextNonce(accepted.Get(sip.AuthenticationInfo))
+	}
+	return echo(c.authorization(), challenge, next)
+}}
+
+// protectionQuality takes any qop that the challenge offered; the tables name auth because the lab offers no other.
+func protectionQuality(own, challenge sip.Credentials) Outcome {
+	offered, qop := challenge.Value("qop"), own.Value("qop")
+	if offered == "" && qop == "" {
+		return ok
+	}
+	if offered != qop && offered != "" && !slices.ContainsFunc(strings.Split(offered, ","), func(s string) bool { return sip.SameToken(s, qop) }) {
+		return parameter(own, "qop", offered)
+	}
+	return first(want(own.Value("cnonce") != "", "a cnonce", "no cnonce"), want(len(own.Value("nc")) == 8, "nc of 8 hex digits", "nc="+own.Value("nc")))
+}
+
+var qualityOfProtection = &Rule{ID: "authorization.qop", Field: "Authorization", Fault: "does not use the offered qop with cnonce and nc", check: func(c *Context) Outcome {
+	challenge, _ := c.challenge()
+	return protectionQuality(c.authorization(), challenge)
+}}
+
+// lastAnswer returns the credentials that the UE last sent for the nonce that it uses now.
+func (c *Context) lastAnswer() (sip.Credentials, bool) {
+	if m := c.registration().Answer; m != nil && c.Reply != timeline.Answer {
+		last := m.Credentials(sip.Authorization)
+		return last, last.Value("nonce") == c.authorization().Value("nonce")
+	}
+	return sip.Credentials{}, false
+}
+
+// TS 24.229 repeats the last response in a refresh while A.1.1 counts on, so either is taken.
+var nonceCount = &Rule{ID: "authorization.nonce-count", Field: "Authorization", Fault: "does not count its uses of the nonce", check: func(c *Context) Outcome {
+	own := c.authorization()
+	count, err := strconv.ParseUint(own.Value("nc"), 16, 32)
+	if err != nil || c.Purpose == timeline.Deregister && c.Reply != timeline.Answer {
+		return ok
+	}
+	if c.Reply == timeline.Answer {
+		reused := c.Reg.Previous != nil && c.Reg.Previous.Credentials(sip.Authorization).Value("nonce") == own.Value("nonce")
+		return want(count == 1 || reused, "nc=00000001", "nc="+own.Value("nc"))
+	}
+	last, known := c.lastAnswer()
+	before, _ := strconv.ParseUint(last.Value("nc"), 16, 32) // 0 if it had none
+	if !known || count > before || count == before && own.Value("response") == last.Value("response") {
+		return ok
+	}
+	return bad("more than nc="+last.Value("nc")+", or that with the same response", "nc="+own.Value("nc"))
+}}
+
+func digestInput(own sip.Credentials, method, body string) digest.Input {
+	return digest.Input{Algorithm: own.Value("algorithm"), Username: own.Value("username"), Realm: own.Value("realm"), Nonce: own.Value("nonce"),
+		URI: own.Value("uri"), QOP: own.Value("qop"), NC: own.Value("nc"), CNonce: own.Value("cnonce"), Method: method, Body: body}
+}
+
+// responseForm checks what can be checked of a response without the secret.
+func responseForm(own sip.Credentials) Outcome {
+	response, length := own.Value("response"), digest.Length(own.Value("algorithm"))
+	if length == 0 {
+		return needs("a Digest algorithm that ims-check knows")
+	}
+	if len(response) != length || strings.Trim(response, "0123456789abcdefABCDEF") != "" {
+		return bad("a response of "+strconv.Itoa(length)+" hex digits", `response="`+response+`"`)
+	}
+	return ok
+}
+
+// verify recomputes a response with each password that it may have been made from.
+func verify(own sip.Credentials, method, body string, passwords []string, secret string) Outcome {
+	if o := responseForm(own); o.kind != holds {
+		return o
+	}
+	if len(passwords) == 0 {
+		return needs(secret)
+	}
+	in, response := digestInput(own, method, body), own.Value("response")
+	if slices.ContainsFunc(passwords, func(p string) bool { return strings.EqualFold(in.Response(p), response) }) {
+		return ok
+	}
+	return bad(`response="`+in.Response(passwords[0])+`"`, `response="`+response+`"`)
+}
+
+// usimFor returns the long-term secret behind a nonce, if AUTN proves that we hold it.
+func (c *Context) usimFor(nonce string) (*aka.USIM, aka.Challenge) {
+	if c.Keys.HasUSIM() {
+		if challenge, isAKA := aka.ParseNonce(nonce); isAKA {
+			return c.Keys.USIM(challenge), challenge
+		}
+	}
+	return nil, aka.Challenge{}
+}
+
+// akaPasswords returns RES for a nonce, and what is needed if it is unknown.
+func (c *Context) akaPasswords(nonce string) (passwords []string, secret string) {
+	if usim, challenge := c.usimFor(nonce); usim != nil {
+		res := string(usim.Vector(challenge.RAND).RES)
+		for n := len(res); n == len(res) || usim.IsTest() && n >= 4; n-- { // a test card may use a prefix
+			passwords = append(passwords, res[:n])
+		}
+		return passwords, ""
+	}
+	if challenge, isAKA := aka.ParseNonce(nonce); isAKA {
+		for _, key := range c.Keys.ForRAND(challenge.RAND) {
+			if len(key.RES) > 0 {
+				passwords = append(passwords, string(key.RES))
+			}
+		}
+	}
+	if c.Profile.USIM != nil {
+		return passwords, "k and opc in the profile that verify AUTN"
+	}
+	return passwords, needsAKASecret
+}
+
+func given(password string) []string {
+	if password == "" {
+		return nil
+	}
+	return []string{password}
+}
+
+var digestResponse = &Rule{ID: "authorization.response", Field: "Authorization", Fault: "has a Digest response that was not made from the right secret",
+	Cite: "RFC 3310 3", check: func(c *Context) Outcome {
+		own := c.authorization()
+		passwords, secret := given(c.Profile.SIPPassword), "sip_password in the profile"
+		if c.Scheme == timeline.AKA {
+			passwords, secret = c.akaPasswords(own.Value("nonce"))
+		}
+		if c.Reply == timeline.Answer {
+			return verify(own, string(c.Method), c.Body, passwords, secret)
+		}
+		// A refresh may repeat the last response, which has been judged already.
+		last, known := c.lastAnswer()
+		if known && last.Value("response") == own.Value("response") && own.Value("response") != "" {
+			return ok
+		}
+		o := verify(own, string(c.Method), c.Body, passwords, secret)
+		if !known && o.kind == broken && responseForm(own).kind == holds {
+			return needs(needsRegistration)
+		}
+		return o
+	}}
+
+// The nonce has no row in 9.1, so it may be empty or that of the challenge.
+var rejection = &Rule{ID: "authorization.rejection", Field: "Authorization", Fault: "does not reject the challenge as an invalid one must be rejected",
+	Cite: Spec + " 9.1.5", check: func(c *Context) Outcome {
+		own := c.authorization()
+		auts, hasAUTS := own.Get("auts")
+		challenge, _ := c.challenge()
+		usim, _ := c.usimFor(challenge.Value("nonce"))
+		return first(parameter(own, "response", ""), want(!hasAUTS, "no auts", `auts="`+auts+`"`),
+			want(usim == nil, "an answer, since AUTN verifies under the K of the profile", "a rejection"))
+	}}
+
+var resynchronisation = &Rule{ID: "authorization.auts", Field: "Authorization", Fault: "does not ask to resynchronise with auts and the parameters of the challenge",
+	Cite: Spec + " 9.2.5", check: func(c *Context) Outcome {
+		own := c.authorization()
+		if auts, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(own.Value("auts"), "=")); err != nil || len(auts) == 0 {
+			return bad("auts in base64", "no such auts")
+		}
+		challenge, known := c.challenge()
+		if !known {
+			return needs(needsRegistration)
+		}
+		o := parameter(own, "nonce", challenge.Value("nonce"))
+		if opaque, has := challenge.Get("opaque"); has {
+			o = first(o, parameter(own, "opaque", opaque))
+		}
+		return o
+	}}
+
+// A UE owes Proxy-Authorization only once a 407 has asked for it (TS 24.229 5.1.2A.1).
+var proxyAuthorization = &Rule{ID: "proxy-authorization.response", Field: "Proxy-Authorization", Fault: "does not answer the 407 with the right credentials",
+	Cite: "TS 24.229 5.1.2A.1", check: func(c *Context) Outcome {
+		own, o := c.Credentials(sip.ProxyAuthorization), ok
+		if cause := c.Cause; cause != nil && cause.IsRequest() && cause.FinalStatus() == 407 {
+			if !c.Has(sip.ProxyAuthorization) {
+				return bad("credentials for the challenge of the 407", "")
+			}
+			challenge := cause.Final().Credentials(sip.ProxyAuthenticate)
+			o = first(echo(own, challenge, ""), protectionQuality(own, challenge))
+		} else if !c.Has(sip.ProxyAuthorization) {
+			return ok
+		}
+		if ids := c.declared(); len(ids.impis) > 0 {
+			o = first(o, oneOf(ids.impis, own.Value("username"), sameIMPI))
+		}
+		return first(o, verify(own, string(c.Method), c.Body, given(c.Profile.SIPPassword), "sip_password in the profile"))
+	}}
+
+// AUTNOf says whether the MAC of a 401 is right. It is known only if the
+// profile's K is proved by this challenge or another one to the same UE.
+func (s *Settings) AUTNOf(t *timeline.Timeline, challenge *timeline.Event) (valid, known bool) {
+	c := Context{Settings: s}
+	verifies := func(e *timeline.Event) bool {
+		usim, _ := c.usimFor(e.Credentials(sip.WWWAuthenticate).Value("nonce"))
+		return e.Status == 401 && usim != nil
+	}
+	if verifies(challenge) {
+		return true, true
+	}
+	madeWithK := func(e *timeline.Event) bool {
+		own := e.Credentials(sip.Authorization)
+		nonce, isAKA := aka.ParseNonce(own.Value("nonce"))
+		return isAKA && s.Profile.USIM != nil && verify(own, string(e.Method), e.Body, []string{string(s.Profile.USIM.Vector(nonce.RAND).RES)}, "").kind == holds
+	}
+	return false, slices.ContainsFunc(t.Events, verifies) || slices.ContainsFunc(t.Events, madeWithK)
+}

@@ -1,0 +1,218 @@
+package rules
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/gopacket/gopacket/layers"
+
+	"imscheck/internal/sip"
+	"imscheck/report"
+)
+
+// The rows that nearly every table has.
+var (
+	everyMessage = always(syntax, version, contentLength)
+	everyRequest = append(always(mandatoryHeaders, cseqMethod, maxForwards, viaProtocol, viaSentBy, viaBranch, fromTag), everyMessage...)
+)
+
+var syntax = &Rule{ID: "sip.syntax", Fault: "is not lawful SIP", Cite: "RFC 3261 7", check: func(c *Context) Outcome {
+	if f := c.Fault; f != nil {
+		return bad("a start line, then headers of the form Name: value, each ending in CRLF", f.Line).hint(f.Why)
+	}
+	for _, h := range []sip.Header{sip.From, sip.To, sip.CallID, sip.CSeq, sip.MaxForwards, sip.Expires, sip.ContentLength, sip.ContentType} {
+		if c.Count(h) > 1 {
+			return bad("one "+h.String()+" header", c.Joined(h)).in(h.String())
+		}
+	}
+	return ok
+}}
+
+var version = &Rule{ID: "sip.version", Field: "SIP-Version", Fault: "is not SIP/2.0", check: func(c *Context) Outcome {
+	return want(c.Version == "SIP/2.0", "SIP/2.0", c.Version)
+}}
+
+var mandatoryHeaders = &Rule{ID: "sip.mandatory-header", Fault: "lacks a readable header that every request has", Cite: "RFC 3261 8.1.1",
+	check: func(c *Context) Outcome {
+		for _, h := range []sip.Header{sip.From, sip.To} {
+			if c.Address(h).URI.Scheme == "" {
+				return bad("a URI", c.Get(h)).in(h.String())
+			}
+		}
+		return first(want(c.CallID != "", "a value", "").in("Call-ID"), want(c.Has(sip.Via), "a value", "").in("Via"),
+			want(c.CSeqMethod != "", "a number and a method", c.Get(sip.CSeq)).in("CSeq"))
+	}}
+
+var cseqMethod = &Rule{ID: "cseq.method", Field: "CSeq", Fault: "names another method in CSeq", check: func(c *Context) Outcome {
+	return want(c.CSeqMethod == "" || strings.EqualFold(c.CSeqMethod, string(c.Method)), string(c.Method), c.Get(sip.CSeq))
+}}
+
+var maxForwards = &Rule{ID: "max-forwards.value", Field: "Max-Forwards", Fault: "has no Max-Forwards above zero", check: func(c *Context) Outcome {
+	n, _ := c.Number(sip.MaxForwards)
+	return want(n > 0, "a number above 0", c.Get(sip.MaxForwards))
+}}
+
+func (c *Context) overUDP() bool { return c.Transport == layers.IPProtocolUDP }
+
+var contentLength = &Rule{ID: "content-length.value", Field: "Content-Length", Fault: "does not give the length of its body", check: func(c *Context) Outcome {
+	n, readable := c.Number(sip.ContentLength)
+	// Rel-14 needs the header only for a body on TCP.
+	if readable && int(n) == len(c.Body) || !c.Has(sip.ContentLength) && (c.Body == "" || c.overUDP()) && !c.rel9() {
+		return ok
+	}
+	return bad(strconv.Itoa(len(c.Body)), c.Get(sip.ContentLength))
+}}
+
+func (c *Context) topVia() sip.Hop { return sip.ParseHop(c.First(sip.Via)) }
+
+var viaProtocol = &Rule{ID: "via.protocol", Field: "Via", Fault: "names another transport in Via than it was sent over", check: func(c *Context) Outcome {
+	expected := "SIP/2.0/TCP"
+	if c.overUDP() {
+		expected = "SIP/2.0/UDP"
+	}
+	hop := c.topVia()
+	return want(hop.Protocol == expected || c.Exported || !c.Has(sip.Via) || c.Transport == layers.IPProtocolSCTP, expected, hop.Protocol)
+}}
+
+var viaSentBy = &Rule{ID: "via.sent-by", Field: "Via", Fault: "has no address or name in Via", check: func(c *Context) Outcome {
+	hop := c.topVia()
+	return want(hop.Host != "" && hop.Port >= 0 || !c.Has(sip.Via), "an IP address or FQDN, then any port", c.First(sip.Via))
+}}
+
+var viaBranch = &Rule{ID: "via.branch", Field: "Via", Fault: "has no branch with the magic cookie", check: func(c *Context) Outcome {
+	return want(strings.HasPrefix(c.Branch, "z9hG4bK") || !c.Has(sip.Via), "a branch that starts with z9hG4bK", c.Branch)
+}}
+
+var viaRport = &Rule{ID: "via.rport", Field: "Via", Fault: "has no rport in Via", check: func(c *Context) Outcome {
+	if c.topVia().Params.Has("rport") {
+		return ok
+	}
+	// Rel-9 wants it under IMS AKA on any transport, and Rel-14 under AKA and GIBA on UDP.
+	if c.rel9() && giba.holds(c) && c.Method == sip.REGISTER || !c.rel9() && !c.overUDP() {
+		return ok
+	}
+	return bad("the parameter rport", c.First(sip.Via))
+}}
+
+func (c *Context) wantServerPort(port int, actual string) Outcome {
+	switch expected := c.serverPort(); expected {
+	case 0:
+		return needs(needsRegistration)
+	case port:
+		return ok
+	default:
+		return bad("port "+strconv.Itoa(expected), actual)
+	}
+}
+
+var viaProtectedPort = &Rule{ID: "via.protected-port", Field: "Via", Fault: "does not give the protected server port in Via", check: func(c *Context) Outcome {
+	if c.Method == sip.REGISTER && !c.overUDP() && !c.rel9() {
+		return ok
+	}
+	hop, _ := sip.Split(c.First(sip.Via))
+	return c.wantServerPort(c.topVia().Port, hop)
+}}
+
+func orDefault(port int) int {
+	if port == 0 {
+		return 5060
+	}
+	return port
+}
+
+// wantUnprotectedPort holds a port to the one in the registered Contact.
+func (c *Context) wantUnprotectedPort(port int, actual string) Outcome {
+	before := c.registration().Previous
+	if before == nil || !before.Has(sip.Contact) {
+		return needs(needsRegistration)
+	}
+	if expected := orDefault(before.Address(sip.Contact).URI.Port); orDefault(port) != expected {
+		return bad("port "+strconv.Itoa(expected), actual)
+	}
+	return ok
+}
+
+var viaUnprotectedPort = &Rule{ID: "via.unprotected-port", Field: "Via", Fault: "does not give the registered server port in Via", check: func(c *Context) Outcome {
+	if !c.overUDP() { // the response comes back on the connection
+		return ok
+	}
+	return c.wantUnprotectedPort(c.topVia().Port, c.First(sip.Via))
+}}
+
+var behindNAT = &Rule{ID: "ue.behind-nat", Field: "Via", Level: report.LevelNote,
+	Fault: "comes from another address than its Via gives, so the UE is taken to be behind NAT", Cite: "TS 24.229 annex F",
+	check: func(c *Context) Outcome {
+		addr, isAddr := sip.HostAddr(c.topVia().Host)
+		if !isAddr || addr == c.Src.Addr() {
+			return ok
+		}
+		return bad(c.Src.Addr().String(), addr.String())
+	}}
+
+var fromTag = &Rule{ID: "from.tag", Field: "From", Fault: "has no tag in From", check: func(c *Context) Outcome {
+	return want(c.FromTag != "" || !c.Has(sip.From), "a tag", c.Get(sip.From))
+}}
+
+var noToTag = &Rule{ID: "to.no-tag", Field: "To", Fault: "has a tag in To although it is in no dialog", check: func(c *Context) Outcome {
+	return want(c.ToTag == "", "no tag", c.Get(sip.To))
+}}
+
+func present(id string, h sip.Header) *Rule {
+	return &Rule{ID: id, Field: h.String(), Fault: "has no " + h.String(), check: func(c *Context) Outcome {
+		return want(c.Get(h) != "", "a value", "")
+	}}
+}
+
+func absent(id string, h sip.Header) *Rule {
+	return &Rule{ID: id, Field: h.String(), Fault: "has a " + h.String() + " header that it must not have", check: func(c *Context) Outcome {
+		return want(!c.Has(h), "absent", c.Joined(h))
+	}}
+}
+
+// lists is for a header that must have these tokens among any others.
+func lists(id string, h sip.Header, tokens ...string) *Rule {
+	expected := strings.Join(tokens, " and ")
+	return &Rule{ID: id, Field: h.String(), Fault: "does not have " + expected + " in " + h.String(), check: func(c *Context) Outcome {
+		for _, token := range tokens {
+			if !c.HasToken(h, token) {
+				return bad(expected, c.Joined(h))
+			}
+		}
+		return ok
+	}}
+}
+
+var accessNetwork = &Rule{ID: "access-network.value", Field: "P-Access-Network-Info", Fault: "does not name its access network and its place in it",
+	Cite: "TS 24.229 5.1.2A.1.1", check: func(c *Context) Outcome {
+		value := c.First(sip.PAccessNetworkInfo)
+		access, params := sip.Split(value)
+		if access = strings.ToUpper(access); access == "" {
+			return bad("the access type and, where there is one, the cell", "")
+		}
+		place := ""
+		switch {
+		case strings.HasPrefix(access, "3GPP-GERAN"):
+			place = "cgi-3gpp"
+		case strings.HasPrefix(access, "3GPP-UTRAN-"), strings.HasPrefix(access, "3GPP-E-UTRAN-"), strings.HasPrefix(access, "3GPP-NR-"):
+			place = "utran-cell-id-3gpp"
+		case strings.HasPrefix(access, "IEEE-802.11"):
+			place = "i-wlan-node-id"
+		case strings.Contains(access, "DSL"):
+			place = "dsl-location"
+		}
+		if place != "" && params.Value(place) == "" {
+			return bad(access+" with "+place, value)
+		}
+		return ok
+	}}
+
+// The annex H cases allow fibre and Ethernet as well as the DSL that A.1.1 names.
+var fixedAccess = &Rule{ID: "access-network.fixed", Field: "P-Access-Network-Info", Fault: "does not name a fixed broadband access", check: func(c *Context) Outcome {
+	access := strings.ToUpper(c.Token(sip.PAccessNetworkInfo))
+	for _, kind := range []string{"DSL", "PON", "802.3", "DOCSIS"} {
+		if strings.Contains(access, kind) {
+			return ok
+		}
+	}
+	return want(access == "", "a DSL, fibre or Ethernet access type", c.Get(sip.PAccessNetworkInfo))
+}}

@@ -1,0 +1,151 @@
+package rules
+
+import (
+	"encoding/base64"
+	"net/url"
+	"slices"
+	"strings"
+
+	"imscheck/internal/aka"
+	"imscheck/internal/esp"
+	"imscheck/internal/sip"
+)
+
+func (r *Request) credentials() sip.Credentials {
+	return sip.ParseCredentials(r.Request.Header.Get("Authorization"))
+}
+
+// HasCredentials is false for the first request to a BSF too, whose response is empty.
+func (r *Request) HasCredentials() bool {
+	c := r.credentials()
+	return c.Scheme != "" && (!strings.EqualFold(c.Scheme, "Digest") || c.Value("nonce") != "" || c.Value("response") != "")
+}
+
+func samePath(a, b string) bool {
+	path := func(target string) string {
+		if _, rest, absolute := strings.Cut(target, "://"); absolute && !strings.HasPrefix(target, "/") {
+			_, target, _ = strings.Cut(rest, "/")
+		}
+		target, _, _ = strings.Cut(target, "?") // some clients leave the query out
+		return sip.Unescape(strings.TrimPrefix(target, "/"))
+	}
+	return path(a) == path(b)
+}
+
+var httpCredentials = &Rule{ID: "http.credentials", Field: "Authorization", Fault: "has credentials that do not fit the request or the challenge", Cite: "RFC 2617 3.2.2",
+	check: func(c *Context) Outcome {
+		r, own := c.HTTP, c.HTTP.credentials()
+		if !r.HasCredentials() {
+			return ok
+		}
+		if !strings.EqualFold(own.Scheme, "Digest") {
+			return bad("the scheme Digest", own.Scheme) // Basic would have the password in its value
+		}
+		o := first(want(own.Value("username") != "", "a username", "no username"),
+			want(samePath(own.Value("uri"), r.Request.Target), `uri="`+r.Request.Target+`"`, `uri="`+own.Value("uri")+`"`))
+		if name := c.Profile.XCAPUsername; name != "" && !own.IsAKA() && !isGBA(own) {
+			o = first(o, parameter(own, "username", name))
+		}
+		if o.kind == broken || r.Challenge == nil {
+			return first(o, protectionQuality(own, sip.Credentials{}))
+		}
+		c.reliesOn(r.Challenge.Time)
+		fit := ok // a server may offer several challenges
+		for _, line := range slices.Backward(r.Challenge.Header.Values("WWW-Authenticate")) {
+			challenge := sip.ParseCredentials(line)
+			if !strings.EqualFold(challenge.Scheme, "Digest") {
+				continue
+			}
+			if realms := strings.Split(challenge.Value("realm"), ";"); len(realms) > 1 && slices.Contains(realms, own.Value("realm")) {
+				challenge = sip.ParseCredentials(strings.Replace(line, challenge.Value("realm"), own.Value("realm"), 1))
+			}
+			if fit = first(echo(own, challenge, ""), protectionQuality(own, challenge)); fit.kind == holds {
+				break
+			}
+		}
+		return fit
+	}}
+
+func isGBA(own sip.Credentials) bool {
+	return strings.HasPrefix(own.Value("realm"), "3GPP-bootstrapping")
+}
+
+// triedKeys bounds the search among logged keys that no RAND ties to a bootstrapping.
+const triedKeys = 256
+
+// nafPasswords derives the GBA password from each key that the B-TID may stand
+// for. Only a key that AUTN or RAND ties to it is sure enough to fail a UE.
+func (c *Context) nafPasswords(own sip.Credentials) (passwords []string, sure bool) {
+	btid := own.Value("username")
+	run, seen := c.Bootstraps[btid]
+	impis := []string{run.IMPI}
+	if !seen {
+		encoded, _, _ := strings.Cut(btid, "@")
+		rand, err := base64.StdEncoding.DecodeString(encoded)
+		if err != nil || len(rand) != len(aka.Block{}) {
+			return nil, false
+		}
+		run.Challenge.RAND, impis = aka.Block(rand), append(c.declared().impis, c.Timeline.UE.IMPI)
+	}
+	rand, keys := run.Challenge.RAND, c.Keys.ForRAND(run.Challenge.RAND)
+	usim := c.Keys.USIM(run.Challenge)
+	if sure = seen && (usim != nil || len(keys) > 0); usim == nil {
+		usim = c.Profile.USIM
+	}
+	if usim != nil {
+		v := usim.Vector(rand)
+		keys = append([]esp.Key{{CK: v.CK, IK: v.IK}}, keys...)
+	}
+	_, inRealm, _ := strings.Cut(own.Value("realm"), "@")
+	inRealm, _, _ = strings.Cut(inRealm, ";")
+	for _, key := range append(keys, c.Keys.WithoutRAND(triedKeys)...) {
+		for _, server := range slices.Compact([]string{(&url.URL{Host: c.HTTP.Request.Header.Get("Host")}).Hostname(), inRealm}) {
+			for _, impi := range impis {
+				passwords = append(passwords, aka.NAFPassword(key.CK, key.IK, rand, impi, server))
+			}
+		}
+	}
+	return passwords, sure && !strings.HasPrefix(own.Value("realm"), "3GPP-bootstrapping-uicc")
+}
+
+var httpResponse = &Rule{ID: "http.response", Field: "Authorization", Fault: "has a Digest response that was not made from the right secret", Cite: "RFC 2617 3.2.2",
+	check: func(c *Context) Outcome {
+		r, own := c.HTTP, c.HTTP.credentials()
+		switch {
+		case !r.HasCredentials() && r.Status()/100 == 2:
+			return needs("a server that asks for authentication")
+		case !r.HasCredentials(), !strings.EqualFold(own.Scheme, "Digest"):
+			return ok
+		}
+		passwords, secret, sure := given(c.Profile.XCAPPassword), "xcap_password in the profile", true
+		switch {
+		case own.IsAKA():
+			passwords, secret = c.akaPasswords(own.Value("nonce"))
+		case isGBA(own):
+			passwords, sure = c.nafPasswords(own)
+			secret = "the bootstrapping in the capture, with k and opc in the profile or its CK and IK in a log"
+		}
+		o := verify(own, r.Request.Method, r.Request.Entity, passwords, secret)
+		switch {
+		case o.kind != broken || responseForm(own).kind == broken:
+		case !sure:
+			return needs(secret)
+		case r.Status()/100 == 2:
+			return o.hint("the server accepted it, so check the secret in the profile too")
+		}
+		return o
+	}}
+
+var bootstrapResponse = &Rule{ID: "gba.response", Field: "Authorization", Fault: "does not answer the BSF with the private identity and RES", Cite: "RFC 3310 3",
+	check: func(c *Context) Outcome {
+		r, own := c.HTTP, c.HTTP.credentials()
+		if _, resync := own.Get("auts"); !r.HasCredentials() || resync {
+			return ok
+		}
+		o := ok
+		if ids := c.declared(); len(ids.impis) > 0 && !strings.Contains(own.Value("username"), "tmpi.bsf") {
+			o = oneOf(ids.impis, own.Value("username"), sameIMPI).onlyWarn() // we hold no text that says so
+		}
+		passwords, secret := c.akaPasswords(own.Value("nonce"))
+		return first(verify(own, r.Request.Method, r.Request.Entity, passwords, secret), o)
+	}}

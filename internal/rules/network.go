@@ -1,0 +1,173 @@
+package rules
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"imscheck/internal/aka"
+	"imscheck/internal/profile"
+	"imscheck/internal/sip"
+	"imscheck/internal/timeline"
+)
+
+// The tables of what the network sends. A breach is only ever a note, which
+// tells the reader why the UE may have acted as it did. Values that the test
+// system picks for itself, such as its tags and host names, are not compared.
+var (
+	challengeTable = table("A.1.2", "401 for REGISTER", everyResponse,
+		always(challengeParameters, noKeysLeft), when(withAKA, securityServer, genuineAUTN), when(withAKA, twoAlgorithms).as(LabOnly))
+	registeredTable = table("A.1.3", "200 for REGISTER", everyResponse,
+		when(granting, grantsContact, hasAssociated, hasPath), when(and(granting, not(emergency)), hasServiceRoute),
+		when(and(granting, gruu), grantsGRUU))
+	subscribedTable = table("A.1.5, A.5.2", "200 for SUBSCRIBE", everyResponse,
+		always(hasExpires, hasContact), when(opening, recordsProxy), when(opening, labExpiry).as(LabOnly))
+	tooBriefTable     = table("A.1.7", "423 for REGISTER", everyResponse, always(hasMinExpires))
+	badExtensionTable = table("A.1.8", "420 for REGISTER", everyResponse, always(unsupportedSecAgree))
+	forwardedTable    = table("A.2.14", "181 Call Is Being Forwarded", everyResponse, always(hasHistory).as(LabOnly))
+	answerTable       = table("A.2.3, A.2.6, A.3.1, A.3.3", "Any other response from the network", everyResponse,
+		when(and(method(sip.INVITE), opensDialog), hasContact), when(reliable, requires100rel, rseq))
+	publishedTable = table("A.4.4", "200 for PUBLISH", everyResponse, always(hasExpires, hasEntityTag))
+	timeoutTable   = table("A.4.6", "504 Server Time-out", everyResponse, always(restoration).as(LabOnly))
+
+	networkRequest = slices.Concat(everyRequest, when(withAKA, viaProxyPort), when(newDialog, toContact))
+	notifyTable    = table("A.1.6, A.5.3, A.6.2", "NOTIFY", networkRequest,
+		always(notifyDialog, eventPackage, hasContact, hasSubscriptionState), when(hasBody, notifyBody))
+	incomingTable = table("A.2.9", "INVITE to the UE", networkRequest,
+		always(hasContact), when(newDialog, hasCalledParty, supports100rel, hasRecordRoute).as(LabOnly),
+		when(and(mtsi, newDialog), acceptContactMMTel, tagMMTel).as(LabOnly))
+	requestTable = table("A.2.4, A.2.5, A.2.7, A.2.8", "Any other request from the network", networkRequest)
+)
+
+var (
+	granting    = is("registering a contact", func(c *Context) bool { p := c.Request.Purpose; return p != timeline.Deregister && p != timeline.Query })
+	opening     = is("to a first SUBSCRIBE", func(c *Context) bool { return !c.Request.InDialog })
+	opensDialog = is("opening a dialog", func(c *Context) bool { return c.Status > 100 && c.Status < 300 && !c.Request.InDialog })
+
+	hasAssociated        = present("network.associated-uri", sip.PAssociatedURI)
+	hasPath              = present("network.path", sip.Path)
+	hasServiceRoute      = present("network.service-route", sip.ServiceRoute)
+	hasMinExpires        = present("network.min-expires", sip.MinExpires)
+	hasHistory           = present("network.history-info", sip.HistoryInfo)
+	hasEntityTag         = present("network.entity-tag", sip.SIPETag)
+	hasSubscriptionState = present("network.subscription-state", sip.SubscriptionState)
+	hasCalledParty       = present("network.called-party", sip.PCalledPartyID)
+	hasRecordRoute       = present("network.record-route", sip.RecordRoute)
+	unsupportedSecAgree  = lists("network.unsupported", sip.Unsupported, "sec-agree")
+)
+
+var challengeParameters = &Rule{ID: "network.challenge", Field: "WWW-Authenticate", Fault: "is not the challenge that the table gives", check: func(c *Context) Outcome {
+	challenge := c.Credentials(sip.WWWAuthenticate)
+	o := want(strings.Contains(challenge.Value("qop"), "auth"), `qop="auth"`, "no qop")
+	if home := sip.ParseURI(c.Request.URI).Host; home != "" && !strings.EqualFold(home, challenge.Value("realm")) {
+		o = first(o, parameter(challenge, "realm", home))
+	}
+	if c.Scheme != timeline.AKA {
+		return o
+	}
+	_, isAKA := aka.ParseNonce(challenge.Value("nonce"))
+	return first(parameter(challenge, "algorithm", "AKAv1-MD5"), want(isAKA, "a nonce of RAND and AUTN in base64", challenge.Value("nonce")), o)
+}}
+
+var noKeysLeft = &Rule{ID: "network.keys-exposed", Field: "WWW-Authenticate", Fault: "carries CK and IK in clear, which the P-CSCF must take out", Cite: "TS 33.203 6.1.1",
+	check: func(c *Context) Outcome {
+		challenge := c.Credentials(sip.WWWAuthenticate)
+		return want(challenge.Value("ck") == "" && challenge.Value("ik") == "", "no ck and no ik", "the parameters ck and ik")
+	}}
+
+var genuineAUTN = &Rule{ID: "network.autn", Field: "WWW-Authenticate", Fault: "has an AUTN that does not verify under the K of the profile", Cite: "TS 33.102 6.3.3",
+	check: func(c *Context) Outcome {
+		usim, _ := c.usimFor(c.Credentials(sip.WWWAuthenticate).Value("nonce"))
+		return want(usim != nil || c.Profile.USIM == nil, "a MAC made with K", "another MAC").hint("either the challenge or k, op and opc in the profile are wrong")
+	}}
+
+var securityServer = &Rule{ID: "network.security-server", Field: "Security-Server", Fault: "has no complete Security-Server", check: func(c *Context) Outcome {
+	return want(slices.ContainsFunc(c.Mechanisms(sip.SecurityServer), isLawfulOffer), "ipsec-3gpp with alg, both SPIs and both ports", c.Joined(sip.SecurityServer))
+}}
+
+var twoAlgorithms = &Rule{ID: "network.two-algorithms", Field: "Security-Server", Fault: "gives the UE no choice of integrity algorithm, so its preference goes untested",
+	check: func(c *Context) Outcome {
+		return want(len(c.List(sip.SecurityServer)) != 1, "two entries ranked by q", c.Get(sip.SecurityServer))
+	}}
+
+var grantsContact = &Rule{ID: "network.grant", Field: "Contact", Fault: "does not return the UE's Contact with an expiry", check: func(c *Context) Outcome {
+	if c.Request.Lost {
+		return ok
+	}
+	own, found := timeline.OwnContact(c.Message, c.Request.Message)
+	return want(found && own.Params.Has("expires"), "the Contact of the REGISTER, with expires", c.Joined(sip.Contact))
+}}
+
+var grantsGRUU = &Rule{ID: "network.gruu", Field: "Contact", Fault: "gives the UE no GRUU", check: func(c *Context) Outcome {
+	if _, declared := c.Profile.Supports[profile.GRUU]; !declared {
+		return ok
+	}
+	own, _ := timeline.OwnContact(c.Message, c.Request.Message)
+	return want(own.Params.Has("pub-gruu") && (own.Params.Has("temp-gruu") || c.IsEmergency()), "pub-gruu and temp-gruu", c.Joined(sip.Contact))
+}}
+
+var labExpiry = &Rule{ID: "network.subscription-expiry", Field: "Expires", Fault: "grants another period than the table", check: func(c *Context) Outcome {
+	seconds, has := c.Number(sip.Expires)
+	if c.Package() == timeline.Reg {
+		return want(!has || seconds == defaultExpiry, "600000", c.Get(sip.Expires))
+	}
+	return want(!has || seconds == 7200 || c.Package() != timeline.Conference, "7200", c.Get(sip.Expires))
+}}
+
+// proxyPort holds a port to the P-CSCF's protected server port, if that is known.
+func (c *Context) proxyPort(port int, actual string) Outcome {
+	matches := func(a *timeline.Agreement) bool { return a != nil && a.Server[0].PortS == port }
+	if c.Reg.Current == nil || c.Scheme != timeline.AKA || matches(c.Reg.Current) || matches(c.Reg.Old) {
+		return ok
+	}
+	return bad("port "+strconv.Itoa(c.Reg.Current.Server[0].PortS), actual)
+}
+
+var recordsProxy = &Rule{ID: "network.subscription-route", Field: "Record-Route", Fault: "does not record the route through the P-CSCF's server port", check: func(c *Context) Outcome {
+	routes := c.Addresses(sip.RecordRoute)
+	if len(routes) == 0 {
+		return bad("the P-CSCF, with lr", "")
+	}
+	last := routes[len(routes)-1].URI
+	return c.proxyPort(last.Port, last.Raw)
+}}
+
+var viaProxyPort = &Rule{ID: "network.via-port", Field: "Via", Fault: "does not give the P-CSCF's protected server port in Via", check: func(c *Context) Outcome {
+	hop, _ := sip.Split(c.First(sip.Via))
+	return c.proxyPort(c.topVia().Port, hop)
+}}
+
+var toContact = &Rule{ID: "network.request-uri", Field: "Request-URI", Fault: "is not addressed to the registered contact", check: func(c *Context) Outcome {
+	before := c.Reg.Previous
+	if before == nil || !before.Address(sip.Contact).URI.IsSIP() {
+		return ok
+	}
+	contact, uri := before.Address(sip.Contact).URI, sip.ParseURI(c.URI)
+	return want(sip.SameHost(contact.Host, uri.Host) && contact.Port == uri.Port, contact.Raw, c.URI)
+}}
+
+var notifyDialog = &Rule{ID: "network.notify-dialog", Field: "To", Fault: "does not mirror the SUBSCRIBE", check: func(c *Context) Outcome {
+	d := c.Dialog
+	return want(d == nil || d.LocalTag == c.ToTag && d.LocalURI.SameIdentity(c.Address(sip.To).URI), "the From of the SUBSCRIBE, with its tag", c.Get(sip.To))
+}}
+
+var notifyBody = &Rule{ID: "network.notify-body", Field: "Content-Type", Fault: "does not carry the state of its event package", check: func(c *Context) Outcome {
+	sign := map[timeline.Package]string{timeline.Reg: "registration", timeline.Conference: "conference-info", timeline.MessageSummary: "Messages-Waiting"}
+	p := c.Package()
+	return want(strings.Contains(c.Part(p.MediaType()), sign[p]), p.MediaType(), c.Get(sip.ContentType))
+}}
+
+// AsksForRestoration reports whether a 504 tells the UE to register again (TS 24.229 5.1.2A.1.6).
+func AsksForRestoration(e *timeline.Event) bool {
+	body := e.Part("application/3gpp-ims+xml")
+	if !strings.Contains(body, "restoration") || !strings.Contains(body, "initial-registration") {
+		return false
+	}
+	accepted, from := e.Reg.Accepted, e.Address(sip.PAssertedIdentity).URI
+	return accepted == nil || slices.ContainsFunc(append(accepted.Addresses(sip.ServiceRoute), accepted.Addresses(sip.Path)...),
+		func(a sip.Address) bool { return a.URI.SameIdentity(from) })
+}
+
+var restoration = &Rule{ID: "network.restoration", Field: "body", Fault: "does not ask for an initial registration in the name of the S-CSCF or P-CSCF", check: func(c *Context) Outcome {
+	return want(AsksForRestoration(&c.Event), "alternative-service of type restoration, asserted by a Service-Route or Path URI", c.Get(sip.PAssertedIdentity))
+}}

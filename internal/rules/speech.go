@@ -1,0 +1,250 @@
+package rules
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"imscheck/internal/profile"
+	"imscheck/internal/sdp"
+	"imscheck/internal/sip"
+	"imscheck/internal/timeline"
+)
+
+// What the call procedures demand of the UE's SDP. These are the lab's script, so an audit leaves them out.
+var (
+	speechLines = always(audioStream, ownOrigin, sessionBandwidth, rtcpBandwidth)
+	amrOffer    = slices.Concat(speechLines, always(offersAMR, amrParameters, offersDTMF, packetTime)).as(LabOnly)
+
+	SpeechOffer  = table("C.21b, C.21c, H.15.11.4", "SDP offer for speech", amrOffer)
+	WidebandToo  = table("12.12a.4", "SDP offer for speech over EPS", always(offersWideband, openAMR).only(Rel14).as(LabOnly))
+	FirstOffer   = table("C.21b", "Preconditions in the first offer", always(supportsPrecondition, firstPreconditions).as(LabOnly))
+	SecondOffer  = table("C.21; RFC 3312 7", "Preconditions once the UE has its resources", always(hasOffer, resourcesReserved).as(LabOnly))
+	ForkedOffer  = table("15.8.5", "SDP offer in the PRACK of the second dialog", always(hasOffer, forkedPreconditions, activeMedia).as(LabOnly))
+	SpeechAnswer = table("C.11, 12.13a.4", "SDP answer in the UE's 183",
+		slices.Concat(always(hasEarlyAnswer), speechLines, when(withPreconditions, requiresPrecondition, answerPreconditions)).as(LabOnly))
+
+	HoldOffer = table("15.11.5", "SDP offer that holds the call",
+		always(holdDirection).as(LabStrict), always(sameStreams).as(LabOnly), when(has("RTCP on hold", profile.RTCPOnHold), rtcpOn))
+	ResumeOffer = table("15.11.5", "SDP offer that resumes the call",
+		always(hasOffer, resumeDirection).as(LabStrict), when(has("no RTCP in an active call", profile.RTCPOffWhenActive), rtcpOff))
+	HeldAnswer = table("15.12.4", "SDP answer to hold",
+		always(fullDirection).as(LabOnly), when(has("RTCP on hold", profile.RTCPOnHold), rtcpOn))
+	ResumedAnswer = table("15.12.4", "SDP answer to resume", always(fullDirection).as(LabOnly))
+)
+
+var withPreconditions = is("to an offer with preconditions", func(c *Context) bool { return HasPreconditions(c.Offer) })
+
+// HasPreconditions reports whether the speech stream of a description, which may be nil, has any.
+func HasPreconditions(s *sdp.Session) bool {
+	return s != nil && s.Audio() != nil && s.Audio().Current("local") != ""
+}
+
+// AwaitsResources reports whether the writer of a description has yet to meet its own preconditions.
+func AwaitsResources(s *sdp.Session) bool {
+	return HasPreconditions(s) && s.Audio().Current("local") != "sendrecv"
+}
+
+func onAudio(id, fault string, check func(*Context, *sdp.Media) Outcome) *Rule {
+	return onMedia(id, fault, "", func(c *Context, s *sdp.Session) Outcome {
+		if m := s.Audio(); m != nil {
+			return check(c, m)
+		}
+		return ok
+	})
+}
+
+var hasEarlyAnswer = &Rule{ID: "sdp.early-answer", Field: "body", Fault: "does not carry the SDP answer", check: func(c *Context) Outcome {
+	return want(c.SDP != nil || c.Offer == nil, "an SDP answer", "")
+}}
+
+// Rel-9 has AVPF in the offer of the test system, and so in the answer.
+var audioStream = onMedia("sdp.audio", "has no speech stream over RTP", "", func(c *Context, s *sdp.Session) Outcome {
+	m := s.Audio()
+	if m == nil {
+		return bad("m=audio with a port", kinds(s))
+	}
+	echoed := c.Offer != nil && c.Offer.Audio() != nil && c.Offer.Audio().Protocol == m.Protocol
+	return want(m.Protocol == "RTP/AVP" || echoed || m.Protocol == "RTP/SAVP" && len(m.Values("3ge2ae")) > 0 || m.Protocol == "RTP/AVPF" && c.rel9(), "RTP/AVP", m.Protocol)
+})
+
+var ownOrigin = onMedia("sdp.origin-address", "does not give the UE's address in the o= line", "", func(c *Context, s *sdp.Session) Outcome {
+	if len(s.Origin) != 6 {
+		return ok
+	}
+	_, isAddr := sip.HostAddr(s.Origin[5])
+	return want(!isAddr || c.Timeline.UE.IsOwnHost(s.Origin[5]), c.Src.Addr().String(), s.Origin[5])
+})
+
+var sessionBandwidth = onMedia("sdp.session-bandwidth", "has no b=AS at session level", "", func(_ *Context, s *sdp.Session) Outcome {
+	_, has := s.Bandwidth("AS")
+	return want(has, "b=AS before the first m= line", "")
+})
+
+func rtcpOf(m *sdp.Media) (rs, rr uint64, both bool, text string) {
+	rs, hasRS := m.Bandwidth("RS")
+	rr, hasRR := m.Bandwidth("RR")
+	var lines []string
+	if hasRS {
+		lines = append(lines, "b=RS:"+strconv.FormatUint(rs, 10))
+	}
+	if hasRR {
+		lines = append(lines, "b=RR:"+strconv.FormatUint(rr, 10))
+	}
+	return rs, rr, hasRS && hasRR, strings.Join(lines, ", ")
+}
+
+var rtcpBandwidth = onAudio("sdp.rtcp-bandwidth", "does not give the RTCP bandwidths", func(c *Context, m *sdp.Media) Outcome {
+	_, rr, both, text := rtcpOf(m)
+	return want(both && (rr > 0 || c.Offer != nil || c.Profile.Supports[profile.RTCPOffWhenActive]), "b=RS, and b=RR above 0", text)
+})
+
+var rtcpOn = onAudio("sdp.rtcp-on-hold", "does not keep RTCP going during hold", func(_ *Context, m *sdp.Media) Outcome {
+	rs, rr, _, text := rtcpOf(m)
+	return want(rs > 0 && rr > 0, "b=RS and b=RR above 0", text)
+})
+
+var rtcpOff = onAudio("sdp.rtcp-off", "does not turn RTCP off again", func(_ *Context, m *sdp.Media) Outcome {
+	rs, rr, both, text := rtcpOf(m)
+	return want(both && rs == 0 && rr == 0, "b=RS:0 and b=RR:0", text)
+})
+
+func codecRule(id, expected string, is func(sdp.Codec) bool) *Rule {
+	return onAudio(id, "does not offer "+expected, func(_ *Context, m *sdp.Media) Outcome {
+		return want(slices.ContainsFunc(m.Codecs(), is), expected, strings.Join(m.Values("rtpmap"), ", "))
+	})
+}
+
+func isMono(c sdp.Codec, name, rate string) bool {
+	return c.Name == name && c.Rate == rate && (c.Channels == "" || c.Channels == "1")
+}
+
+var (
+	offersAMR      = codecRule("sdp.amr", "AMR/8000 with one channel", func(c sdp.Codec) bool { return isMono(c, "AMR", "8000") })
+	offersWideband = codecRule("sdp.amr-wb", "AMR-WB/16000 with one channel", func(c sdp.Codec) bool { return isMono(c, "AMR-WB", "16000") })
+	offersDTMF     = codecRule("sdp.telephone-event", "telephone-event", func(c sdp.Codec) bool { return c.Name == "TELEPHONE-EVENT" })
+)
+
+// someAMR holds if, for each kind of AMR that is offered, one payload type passes the test. A UE may offer more.
+func someAMR(m *sdp.Media, expected string, passes func(sip.Params) bool) Outcome {
+	for _, name := range []string{"AMR", "AMR-WB"} {
+		offered := slices.DeleteFunc(m.Codecs(), func(c sdp.Codec) bool { return c.Name != name })
+		if len(offered) > 0 && !slices.ContainsFunc(offered, func(c sdp.Codec) bool { return passes(sip.Params(c.Parameters)) }) {
+			return bad(expected, "a=fmtp:"+offered[0].Format+" "+offered[0].Parameters)
+		}
+	}
+	return ok
+}
+
+var amrParameters = onAudio("sdp.amr-parameters", "does not give the format parameters of AMR", func(_ *Context, m *sdp.Media) Outcome {
+	return someAMR(m, "mode-change-capability=2 and max-red from 0 to 220", func(p sip.Params) bool {
+		redundancy, has := sip.Number(p.Value("max-red"))
+		return p.Value("mode-change-capability") == "2" && has && redundancy <= 220
+	})
+})
+
+var openAMR = onAudio("sdp.amr-restricted", "restricts AMR in its offer", func(_ *Context, m *sdp.Media) Outcome {
+	banned := []string{"mode-set", "mode-change-period", "mode-change-neighbor", "crc", "robust-sorting", "interleaving"}
+	return someAMR(m, "none of "+strings.Join(banned, ", "), func(p sip.Params) bool { return !slices.ContainsFunc(banned, p.Has) })
+})
+
+var packetTime = onAudio("sdp.packet-time", "does not give the packet times of the table", func(_ *Context, m *sdp.Media) Outcome {
+	is := func(name, expected string) Outcome {
+		values := m.Values(name)
+		if len(values) == 0 {
+			return bad("a="+name+":"+expected, "no a="+name)
+		}
+		return want(values[0] == expected, "a="+name+":"+expected, "a="+name+":"+values[0])
+	}
+	return first(is("ptime", "20"), is("maxptime", "240"))
+})
+
+// qos lists the lawful values of the four precondition lines. The local desire is always mandatory sendrecv.
+type qos struct{ local, remote, remoteDesire []string }
+
+var (
+	eitherState  = []string{"none", "sendrecv"}
+	eitherDesire = []string{"optional sendrecv", "mandatory sendrecv"}
+)
+
+func preconditions(id, fault string, q qos) *Rule {
+	expected := "curr local " + strings.Join(q.local, " or ") + ", curr remote " + strings.Join(q.remote, " or ") +
+		", des local mandatory sendrecv, des remote " + strings.Join(q.remoteDesire, " or ")
+	return onAudio(id, fault, func(_ *Context, m *sdp.Media) Outcome {
+		return want(slices.Contains(q.local, m.Current("local")) && slices.Contains(q.remote, m.Current("remote")) &&
+			m.Desired("local") == "mandatory sendrecv" && slices.Contains(q.remoteDesire, m.Desired("remote")), expected, preconditionsOf(m))
+	})
+}
+
+var (
+	firstPreconditions = preconditions("sdp.first-preconditions", "does not have the preconditions of a first offer",
+		qos{eitherState, eitherState[:1], eitherDesire[:1]})
+	resourcesReserved = preconditions("sdp.resources-reserved", "does not say that the UE's resources are reserved",
+		qos{eitherState[1:], eitherState, eitherDesire})
+	// 15.8.5 prints an optional remote desire, but RFC 3312 lets the UE keep the mandatory one of the answer.
+	forkedPreconditions = preconditions("sdp.forked-preconditions", "does not have the preconditions of the second dialog",
+		qos{eitherState[1:], eitherState[:1], eitherDesire})
+	answerPreconditions = preconditions("sdp.answer-preconditions", "does not make the preconditions of both sides mandatory",
+		qos{eitherState, eitherState, eitherDesire[1:]})
+)
+
+var activeMedia = onAudio("sdp.active", "leaves the speech stream inactive although its resources are reserved", func(_ *Context, m *sdp.Media) Outcome {
+	return want(m.Direction == sdp.SendRecv, "a=sendrecv", "a="+string(m.Direction))
+})
+
+// direction is for a rule that derives the direction of each stream from the same stream in other SDP.
+func direction(id, fault string, from func(*Context) *sdp.Session, derive func(sdp.Direction) sdp.Direction) *Rule {
+	return eachStream(id, fault, "TS 24.610 4.5.2.1", func(c *Context, m *sdp.Media, i int) Outcome {
+		other := from(c)
+		if other == nil || other.Unread {
+			return needs(needsDialog)
+		}
+		if i >= len(other.Media) {
+			return ok
+		}
+		expected := derive(other.Media[i].Direction)
+		return want(m.Direction == expected, "a="+string(expected), "a="+string(m.Direction))
+	})
+}
+
+func lastSDP(c *Context) *sdp.Session { return c.dialog().SDP }
+
+var (
+	holdDirection = direction("sdp.hold-direction", "does not hold each stream by ceasing only to receive it", lastSDP,
+		func(d sdp.Direction) sdp.Direction { return sdp.DirectionOf(d.Sends(), false) })
+	resumeDirection = direction("sdp.resume-direction", "does not give each stream back its direction from before the hold", beforeHold,
+		func(d sdp.Direction) sdp.Direction { return d })
+)
+
+// An answer that allows more than the offer is left to sdp.answer-direction.
+var fullDirection = eachStream("sdp.held-direction", "answers with less than the offered direction allows", "", func(c *Context, m *sdp.Media, i int) Outcome {
+	if c.Offer == nil || i >= len(c.Offer.Media) {
+		return needs(needsRequest)
+	}
+	most := mirror(c.Offer.Media[i].Direction)
+	return want((m.Direction.Sends() || !most.Sends()) && (m.Direction.Receives() || !most.Receives()), "a="+string(most), "a="+string(m.Direction))
+})
+
+func beforeHold(c *Context) *sdp.Session {
+	hold := c.earlier(func(e *timeline.Event) bool { return e.FromUE && e.IsRequest() && e.SDP != nil })
+	if hold == nil || hold.Dialog == nil {
+		return nil
+	}
+	c.dialog()
+	return hold.Dialog.SDP
+}
+
+var sameStreams = eachStream("sdp.hold-streams", "changes more than the direction of a stream that it holds", "", func(c *Context, m *sdp.Media, i int) Outcome {
+	before := lastSDP(c)
+	if before == nil || i >= len(before.Media) {
+		return ok
+	}
+	line := func(m *sdp.Media) string {
+		return "m=" + m.Kind + " " + strconv.Itoa(m.Port) + " " + m.Protocol + " " + strings.Join(m.Formats, " ")
+	}
+	o := want(line(m) == line(&before.Media[i]), line(&before.Media[i]), line(m))
+	if m.Port == before.Media[i].Port { // RFC 3264 8.3.2 lets any new offer change the formats
+		return o.onlyWarn()
+	}
+	return o
+})
