@@ -17,6 +17,12 @@ type Key struct {
 	Identity string    // an IMSI or the user part of an IMPI
 }
 
+// KeyID tells keys apart.
+type KeyID [3]aka.Block
+
+// ID is the same for a key that is offered again.
+func (k *Key) ID() KeyID { return KeyID{k.CK, k.IK, k.RAND} }
+
 // GivenSA is an SA whose keys are stated outright.
 type GivenSA struct {
 	SPI uint32 // 0 if any
@@ -27,7 +33,7 @@ type GivenSA struct {
 // ICV or AUTN verifies. It may be read concurrently, but not while it is added to.
 type Keyring struct {
 	keys       []*ringKey
-	known      map[[3]aka.Block]bool
+	known      map[KeyID]bool
 	byRAND     map[aka.Block][]int
 	byIdentity map[string][]int
 	given      map[uint32][]GivenSA
@@ -49,13 +55,13 @@ func (k *ringKey) aes() cipher.Block {
 
 // NewKeyring returns an empty Keyring.
 func NewKeyring() *Keyring {
-	return &Keyring{known: map[[3]aka.Block]bool{}, byRAND: map[aka.Block][]int{},
+	return &Keyring{known: map[KeyID]bool{}, byRAND: map[aka.Block][]int{},
 		byIdentity: map[string][]int{}, given: map[uint32][]GivenSA{}}
 }
 
 // AddKey adds a CK and IK.
 func (r *Keyring) AddKey(k Key) {
-	id := [3]aka.Block{k.CK, k.IK, k.RAND}
+	id := k.ID()
 	if r.known[id] && k.RES == nil {
 		return
 	}
@@ -78,7 +84,7 @@ func (r *Keyring) AddSA(sa GivenSA) {
 
 // AddMilenage adds a long-term secret that a log revealed, and reports whether it is new.
 func (r *Keyring) AddMilenage(k, opc aka.Block) bool {
-	id := [3]aka.Block{{}, k, opc}
+	id := KeyID{{}, k, opc}
 	if r.known[id] {
 		return false
 	}

@@ -39,9 +39,8 @@ type Context struct {
 	askedEdition bool
 	since        capture.Time // the start of the history that it read; 0 if none
 
-	offer      []sip.Mechanism
-	parsedOwn  bool
-	credential *sip.Credentials
+	offer     []sip.Mechanism
+	parsedOwn bool
 }
 
 // rel9 makes the check run once for each edition.

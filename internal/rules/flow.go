@@ -24,8 +24,8 @@ var (
 	Missing       = &Rule{ID: "step.missing", Fault: "The UE never sent a message that it owed, and the capture runs on past the deadline.", Cite: "RFC 3261 17"}
 	WrongResponse = &Rule{ID: "step.wrong-response", Fault: "The UE gave another response than the step calls for.", Field: "Status-Line", Cite: Spec + " expected sequence"}
 	Forbidden     = &Rule{ID: "step.forbidden", Fault: "The UE sent a request while it had to stay quiet.", Cite: Spec + " test requirements"}
-	NoAnswer      = &Rule{ID: "auth.no-answer", Fault: "The UE never answered the challenge.", Cite: Spec + " 8.1.5; TS 24.229 5.1.1.5.1"}
-	NoRefresh     = &Rule{ID: "refresh.missing", Fault: "The UE let the deadline for refreshing its registration pass.", Cite: Spec + " 8.2.5; TS 24.229 5.1.1.4.1"}
+	NoAnswer      = &Rule{ID: "auth.no-answer", Fault: "The UE never answered the challenge.", Cite: "TS 24.229 5.1.1.5.1"}
+	NoRefresh     = &Rule{ID: "refresh.missing", Fault: "The UE let the deadline for refreshing its registration pass.", Cite: "TS 24.229 5.1.1.4.1"}
 	WrongCipher   = &Rule{ID: "esp.cipher-key", Fault: "The keys are proved and the UE's ICVs verify, but its packets are not encrypted with CK.", Cite: Spec + " 8.1.5; TS 33.203 annex I"}
 
 	NotShown     = obstacle("case.not-shown", report.Input, "The capture shows no attempt at the case.")
@@ -38,9 +38,10 @@ var (
 	AuthRejected = obstacle("auth.rejected", report.Network, "The network rejected the UE's Digest response.")
 	ToolFault    = obstacle("tool.fault", report.Tool, "ims-check itself failed on this result.")
 
-	Detour  = &Rule{ID: "network.detour", Level: report.LevelNote, Cause: report.Network, Cite: Spec + " expected sequence", Fault: "The network added a step to the script, and the UE followed it."}
-	Resync  = &Rule{ID: "auth.resynchronisation", Level: report.LevelNote, Cause: report.Network, Cite: "TS 33.203 6.1.3", Fault: "The UE found the sequence number of a challenge out of range and asked to resynchronise."}
-	Refusal = &Rule{ID: "auth.challenge-refused", Level: report.LevelNote, Cause: report.Network, Cite: "TS 24.229 5.1.1.5.3", Fault: "The UE declared a challenge invalid, as it does when its K differs from the network's."}
+	Detour     = &Rule{ID: "network.detour", Level: report.LevelNote, Cause: report.Network, Cite: Spec + " expected sequence", Fault: "The network added a step to the script, and the UE followed it."}
+	OtherValue = &Rule{ID: "network.other-value", Level: report.LevelNote, Cause: report.Network, Cite: Spec + " expected sequence", Fault: "The network granted another period than the script."}
+	Resync     = &Rule{ID: "auth.resynchronisation", Level: report.LevelNote, Cause: report.Network, Cite: "TS 33.203 6.1.3", Fault: "The UE found the sequence number of a challenge out of range and asked to resynchronise."}
+	Refusal    = &Rule{ID: "auth.challenge-refused", Level: report.LevelNote, Cause: report.Network, Cite: "TS 24.229 5.1.1.5.3", Fault: "The UE declared a challenge invalid, as it does when its K differs from the network's."}
 
 	gapRules = map[decode.GapKind]*Rule{
 		decode.MissingESP:        obstacle("capture.esp-sequence", report.Input, "ESP sequence numbers show that the capture missed packets."),
@@ -51,15 +52,15 @@ var (
 		decode.FirstFragment:     fragmentGap,
 		decode.OverLimit:         OverLimit,
 		decode.UnansweredSYN:     obstacle("esp.unanswered-syn", report.Network, "The UE's ESP holds only TCP SYNs that nobody answered."),
-		decode.MissedRequest:     missedMessage,
-		decode.MissedResponse:    missedMessage,
+		decode.MissedRequest:     MissedMessage,
+		decode.MissedResponse:    MissedMessage,
 		decode.TLS:               obstacle("xcap.tls", report.Input, "XCAP runs over TLS and cannot be read."),
 	}
 	// OverLimit is also raised for a body.
 	OverLimit     = obstacle("capture.over-limit", report.Input, "Input past one of the stated limits was set aside.")
 	tcpGap        = obstacle("capture.tcp-gap", report.Input, "The capture missed bytes of a TCP stream.")
 	fragmentGap   = obstacle("capture.fragments", report.Input, "The capture lacks IP fragments, as a port filter leaves it.")
-	missedMessage = obstacle("capture.missed-message", report.Input, "Other messages show that the capture missed one.")
+	MissedMessage = obstacle("capture.missed-message", report.Input, "Other messages show that the capture missed one.")
 
 	noKeys   = obstacle("keys.none", report.Input, "ESP is encrypted and no keys were given.")
 	noFit    = obstacle("keys.no-fit", report.Input, "None of the keys fits the ESP.")
@@ -72,11 +73,16 @@ var (
 // FlowRules lists the rules that stand in no table.
 func FlowRules() []*Rule {
 	all := []*Rule{Missing, WrongResponse, Forbidden, NoAnswer, NoRefresh, WrongCipher, NotShown, NotTriggered, Overtaken, CaptureEnds,
-		AboveIPsec, Deviation, Silence, AuthRejected, ToolFault, Detour, Resync, Refusal, noKeys, noFit, wrongCK, corrupt}
+		AboveIPsec, Deviation, Silence, AuthRejected, ToolFault, Detour, OtherValue, Resync, Refusal, noKeys, noFit, wrongCK, corrupt}
 	for _, r := range gapRules {
 		all = append(all, r)
 	}
 	return append(all, documentRules...)
+}
+
+// Crash is the finding for a panic outside any one rule.
+func Crash(fault any) report.Finding {
+	return report.Finding{Actual: fmt.Sprint(fault), Message: "ims-check itself failed on this result; please report this."}
 }
 
 // HasCheck is false for the rules that FlowRules lists.

@@ -29,8 +29,8 @@ const (
 	mostRepeats  = 64
 )
 
-// clean also copies the text, so that a finding does not keep its whole message in memory.
-func clean(text string) string {
+// Clean hides keys and cuts what is too long. It also copies the text, so that a finding does not keep its whole message in memory.
+func Clean(text string) string {
 	if text = sip.Redact(text); len(text) > longestValue {
 		end := longestValue
 		for end > 0 && !utf8.RuneStart(text[end]) {
@@ -45,7 +45,7 @@ func clean(text string) string {
 func (s *Sheet) Add(r *Rule, at capture.Time, f report.Finding) {
 	f.Rule, f.Cite = r.ID, cmp.Or(f.Cite, r.Cite)
 	f.Level, f.Cause = cmp.Or(f.Level, r.Level, report.LevelFail), cmp.Or(f.Cause, r.Cause, report.UE)
-	f.Field, f.Expected, f.Actual, f.Message = cmp.Or(f.Field, r.Field), clean(f.Expected), clean(f.Actual), clean(f.Message)
+	f.Field, f.Expected, f.Actual, f.Message = cmp.Or(f.Field, r.Field), Clean(f.Expected), Clean(f.Actual), Clean(f.Message)
 	for i := range s.findings {
 		old := &s.findings[i]
 		if old.Rule != f.Rule || old.Level != f.Level || old.Field != f.Field || old.Actual != f.Actual || (old.Frame == 0) != (f.Frame == 0) {
@@ -188,7 +188,7 @@ func (c *Context) run(row *Row) (Outcome, Edition) {
 
 func (c *Context) report(s *Sheet, step string, t *Table, row *Row, o Outcome, only Edition) report.Verdict {
 	at, label, fromUE := c.place()
-	f := report.Finding{Level: cmp.Or(row.Level, report.LevelFail), Cite: t.Citation(row.Rule), Step: step, Frame: at.Frame,
+	f := report.Finding{Level: cmp.Or(row.Level, report.LevelFail), Cause: row.Cause, Cite: t.Citation(row.Rule), Step: step, Frame: at.Frame,
 		Field: o.Field, Expected: o.Expected, Actual: o.Actual}
 	sentence := label + " " + row.Fault
 	if o.Hint != "" {

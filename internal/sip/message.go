@@ -216,3 +216,8 @@ func Redact(text string) string {
 	}
 	return text
 }
+
+var basicCredentials = regexp.MustCompile(`(?im)^((?:proxy-)?authorization\s*:\s*(?:basic|bearer)\s+)\S+`)
+
+// HideBasic hides credentials that hold a password or a token in clear.
+func HideBasic(text string) string { return basicCredentials.ReplaceAllString(text, "${1}(hidden)") }

@@ -54,7 +54,7 @@ func isNewNonce(r *Registration, c sip.Credentials) bool {
 
 func (t *tracker) purposeOf(e *Event, secured, responds bool) Purpose {
 	r := e.Reg
-	if seconds, _, ok := Requested(e.Message); ok && seconds == 0 && !r.Ended {
+	if seconds, _, ok := Requested(e.Message); (ok && seconds == 0 || e.Get(sip.Contact) == "*") && !r.Ended {
 		return Deregister
 	}
 	switch final := e.Final(); {

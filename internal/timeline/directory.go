@@ -52,6 +52,9 @@ func NewDirectory(named netip.Addr) *Directory {
 // Active returns the UEs that have not been dropped, in the order that they were found.
 func (d *Directory) Active() []*UE { return d.active }
 
+// Count is the number of UEs that have been found.
+func (d *Directory) Count() int { return d.count }
+
 func (d *Directory) newUE(addr netip.Addr) *UE {
 	d.count++
 	empty := &Registration{}
@@ -251,6 +254,9 @@ func (d *Directory) give(u *UE, m *decode.SIP, fromUE bool) {
 	}
 	if fromUE {
 		d.learnFrom(u, m)
+	} else if called := m.Address(sip.PCalledPartyID).URI.Raw; called != "" && len(u.names) == 0 {
+		d.name(u, called)
+		u.IMPU = strings.Clone(called)
 	} else if list := m.Get(sip.PAssociatedURI); list != "" && list != u.lastList {
 		u.lastList = list
 		for i, a := range m.Addresses(sip.PAssociatedURI) {

@@ -16,9 +16,8 @@ type Timeline struct {
 	Events    []*Event
 	Exchanges []*decode.Exchange
 	Gaps      []*decode.Gap
-	// Start and End are those of the capture. Final is false if it goes on after End.
+	// Start and End are those of the capture so far.
 	Start, End capture.Time
-	Final      bool
 
 	state history
 	calls []*Call
@@ -37,8 +36,8 @@ const lookBack = 512
 const TransactionTimeout = 32 * time.Second
 
 // Track builds the timeline of a UE and leaves the UE as it is.
-func Track(ue *UE, start, end capture.Time, final bool) *Timeline {
-	t := &Timeline{UE: ue, Start: start, End: end, Final: final, state: ue.history}
+func Track(ue *UE, start, end capture.Time) *Timeline {
+	t := &Timeline{UE: ue, Start: start, End: end, state: ue.history}
 	t.Exchanges = slices.Clone(ue.exchanges)
 	slices.SortStableFunc(t.Exchanges, func(a, b *decode.Exchange) int { return cmp.Compare(a.Request.Time, b.Request.Time) })
 	for _, g := range ue.allGaps() {

@@ -21,6 +21,8 @@ type UE struct {
 	Last capture.Time
 	// Tried is how many messages it held when it last proved too early to commit them.
 	Tried int
+	// Expiry is when its registration runs out, as of the last time that it was judged.
+	Expiry capture.Time
 
 	names    []string // every identity that it has gone by
 	instance string
@@ -83,13 +85,15 @@ func (u *UE) AwaitsKeys() bool {
 	return slices.ContainsFunc(u.gaps, func(g *decode.Gap) bool { return g.Unopened != nil && g.Unopened.Packets > 0 })
 }
 
-// Expiry returns when the last registration that was committed runs out, or 0.
-func (u *UE) Expiry() capture.Time {
-	var last capture.Time
-	for _, b := range u.history.normal.Bindings {
-		last = max(last, b.Grant.Time.Add(b.Period))
+// HasLeft reports whether the latest REGISTER among the last few messages asks to de-register.
+func (u *UE) HasLeft() bool {
+	for _, m := range slices.Backward(u.messages[max(len(u.messages)-8, 0):]) {
+		if m.fromUE && m.IsRequest() && m.Method == sip.REGISTER {
+			seconds, _, ok := Requested(m.Message)
+			return ok && seconds == 0
+		}
 	}
-	return last
+	return false
 }
 
 // maxGaps keeps a badly damaged capture from filling memory. Further gaps widen the last.
@@ -128,7 +132,8 @@ func (u *UE) allGaps() []*decode.Gap {
 func (t *Timeline) Commit() {
 	u := t.UE
 	u.history, u.history.calls = t.state, t.liveCalls()
-	u.messages, u.exchanges, u.Tried = nil, nil, 0
+	t.Postpone()
+	u.Discard()
 	since := u.history.normal.Since
 	for _, c := range u.history.calls {
 		for _, d := range c.dialogs {
@@ -138,7 +143,14 @@ func (t *Timeline) Commit() {
 	u.gaps = slices.DeleteFunc(t.Gaps, func(g *decode.Gap) bool { return g.Before.Time < since || g.Web })
 }
 
-// IsFinished reports whether nothing that the UE does later can depend on what it has done.
-func (u *UE) IsFinished() bool {
-	return u.Held() == 0 && !u.history.normal.Live && !u.history.emergency.Live
+// Postpone leaves the messages of a timeline with the UE, to be judged again with those that follow.
+func (t *Timeline) Postpone() {
+	u := t.UE
+	u.Tried, u.Expiry = u.Held(), 0
+	for _, b := range t.state.normal.Bindings {
+		u.Expiry = max(u.Expiry, b.Grant.Time.Add(b.Period))
+	}
 }
+
+// Discard drops the messages that wait to be judged.
+func (u *UE) Discard() { u.messages, u.exchanges, u.Tried = nil, nil, 0 }

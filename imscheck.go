@@ -1,0 +1,61 @@
+// Package imscheck judges the phones (UEs) in a packet capture against the
+// test cases and message tables of 3GPP TS 34.229-1. It is the library form of
+// the ims-check command.
+package imscheck
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"time"
+
+	"imscheck/internal/analysis"
+	"imscheck/internal/capture"
+	"imscheck/report"
+)
+
+// File is an input with the name that the report is to call it by.
+type File struct {
+	Name   string
+	Reader io.Reader
+}
+
+// Options says what to judge. The zero value audits every UE with the keys that the capture itself holds.
+type Options struct {
+	// Cases are test case numbers such as "8.2". With none, every procedure is judged.
+	Cases []string
+	// Keys are SA logs in any known form.
+	Keys []File
+	// Profile is the YAML profile of the UE. It may be nil.
+	Profile *File
+	// UE narrows the analysis to the one with this IMSI, IMPI, IMPU or address.
+	UE string
+	// Release holds the UE to the tables of one edition: 9, 14, 15 or 16. With 0, what only one edition forbids is a warning.
+	Release int
+	// Tolerance is the slack on deadlines. 0 means two seconds, and a negative value none.
+	Tolerance time.Duration
+}
+
+// Analyze reads the captures as one, merged by time, and judges it.
+//
+// A failing UE is no error, nor is a capture that is damaged part of the way
+// through: the report tells of both. The error is for input that cannot be used
+// at all, or is that of ctx.
+func Analyze(ctx context.Context, captures []File, options Options) (*report.Report, error) {
+	a, err := analysis.Run(ctx, files(captures), analysis.Options{
+		Cases: options.Cases, Keys: files(options.Keys), Profile: (*capture.File)(options.Profile), UE: options.UE, Release: options.Release,
+		Tolerance: max(cmp.Or(options.Tolerance, analysis.DefaultTolerance), 0),
+	})
+	if err != nil {
+		return nil, err
+	}
+	return a.Report, nil
+}
+
+func files(all []File) []capture.File {
+	converted := make([]capture.File, len(all))
+	for i, f := range all {
+		converted[i] = capture.File(f)
+	}
+	return converted
+}

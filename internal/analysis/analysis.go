@@ -1,0 +1,214 @@
+// Package analysis joins the stages: it reads frames on one goroutine, decodes
+// them in batches, and judges each UE once it has fallen quiet. Batches have a
+// fixed size, so the outcome is the same on any number of cores.
+package analysis
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"net/netip"
+	"runtime"
+	"strings"
+	"time"
+
+	"imscheck/internal/capture"
+	"imscheck/internal/decode"
+	"imscheck/internal/esp"
+	"imscheck/internal/keylog"
+	"imscheck/internal/profile"
+	"imscheck/internal/rules"
+	"imscheck/internal/spelling"
+	"imscheck/internal/testcases"
+	"imscheck/internal/timeline"
+	"imscheck/report"
+)
+
+// DefaultTolerance is the slack on deadlines for transport delay.
+const DefaultTolerance = 2 * time.Second
+
+// Options says what to judge, and what to keep beside the report.
+type Options struct {
+	Cases     []string // none for an audit
+	Keys      []capture.File
+	Profile   *capture.File
+	UE        string
+	Release   int
+	Tolerance time.Duration
+
+	Ladders       Ladders
+	KeepSAs       bool
+	KeepPlaintext bool
+}
+
+// Analysis is a report with what the other views of a capture need.
+type Analysis struct {
+	Report     *report.Report
+	Ladders    []*Ladder
+	SAs        []esp.SA
+	Plaintexts []decode.Plaintext
+}
+
+// run is the state of one analysis.
+type run struct {
+	Options
+	out       Analysis
+	cases     []*testcases.Case
+	settings  rules.Settings
+	workers   int
+	decoder   *decode.Decoder
+	directory *timeline.Directory
+
+	start, now capture.Time
+	// The keys that the capture itself gave, by source.
+	in401, inCx map[esp.KeyID]bool
+	inSecrets   int
+
+	jury
+	ladders
+}
+
+// Run analyses the files as one capture, merged by time.
+func Run(ctx context.Context, files []capture.File, options Options) (*Analysis, error) {
+	r := &run{Options: options, workers: runtime.GOMAXPROCS(0), in401: map[esp.KeyID]bool{}, inCx: map[esp.KeyID]bool{}}
+	r.out.Report = &report.Report{Schema: report.Schema, Cases: []string{}, Results: []report.Result{},
+		Capture: report.Capture{Files: []string{}, Keys: []string{}, Problems: []string{}, Notes: []string{}}}
+	for _, f := range files {
+		r.out.Report.Capture.Files = append(r.out.Report.Capture.Files, f.Name)
+	}
+	if err := r.configure(); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	in, err := startReading(ctx, files)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.loadKeys(); err != nil {
+		return nil, err
+	}
+	for b := range in.full {
+		if r.take(b); b.last {
+			break
+		}
+		in.recycle(b)
+		r.checkpoint(ctx)
+	}
+	if err := cmp.Or(ctx.Err(), in.err); err != nil {
+		return nil, err
+	}
+	r.judgeAll(ctx)
+	r.describeCapture(in)
+	r.conclude(in)
+	return &r.out, ctx.Err()
+}
+
+// FindCase returns a case of the catalogue, or an error that names the nearest.
+func FindCase(id string) (*testcases.Case, error) {
+	if c := testcases.Lookup(strings.TrimSpace(id)); c != nil {
+		return c, nil
+	}
+	return nil, fmt.Errorf("there is no test case %q; the nearest is %s, and `ims-check cases` lists them all", id, spelling.Nearest(id, testcases.IDs()))
+}
+
+func (r *run) configure() error {
+	rep := r.out.Report
+	seen := map[*testcases.Case]bool{}
+	for _, id := range r.Cases {
+		c, err := FindCase(id)
+		if err != nil {
+			return err
+		}
+		if !seen[c] {
+			seen[c], r.cases, rep.Cases = true, append(r.cases, c), append(rep.Cases, c.ID)
+		}
+	}
+	p, ring := &profile.Profile{}, esp.NewKeyring()
+	if r.Profile != nil {
+		var err error
+		if p, err = profile.Read(r.Profile.Reader); err != nil {
+			return fmt.Errorf("the profile %s cannot be used: %w", r.Profile.Name, err)
+		}
+		if p.USIM != nil {
+			ring.SetOwnUSIM(p.USIM)
+			rep.Capture.Keys = append(rep.Capture.Keys, r.Profile.Name+": the subscriber key")
+		}
+	}
+	named, _ := netip.ParseAddr(strings.Trim(r.UE, "[]")) // invalid unless the UE is named by its address
+	r.directory = timeline.NewDirectory(named)
+	r.decoder = decode.New(ring, r.workers, decode.Options{KeepSAs: r.KeepSAs, KeepPlaintext: r.KeepPlaintext})
+	r.settings = rules.Settings{Profile: p, Tolerance: r.Tolerance, Lab: len(r.cases) > 0, Keys: ring, Bootstraps: r.directory.Bootstraps}
+	switch rep.Release = cmp.Or(r.Release, p.Release); rep.Release {
+	case 0, 9, 14:
+		r.settings.Edition = rules.Edition(rep.Release)
+	case 15, 16:
+		r.settings.Edition = rules.Rel14
+		r.note("Release %d is judged by the tables of Release 14, the newest that ims-check holds.", rep.Release)
+	default:
+		return fmt.Errorf("there are no tables for release %d; give 9, 14, 15 or 16, or leave it out", rep.Release)
+	}
+	return nil
+}
+
+func (r *run) note(format string, args ...any) {
+	c := &r.out.Report.Capture
+	c.Notes = append(c.Notes, fmt.Sprintf(format, args...))
+}
+
+func (r *run) problem(format string, args ...any) {
+	c := &r.out.Report.Capture
+	c.Problems = append(c.Problems, fmt.Sprintf(format, args...))
+}
+
+func (r *run) loadKeys() error {
+	c := &r.out.Report.Capture
+	for _, f := range r.Keys {
+		summary, err := keylog.Load(f.Reader, r.settings.Keys)
+		if err != nil {
+			return fmt.Errorf("the key file %s cannot be read (%w); give a text file to --keys", f.Name, err)
+		}
+		found := summary.Found()
+		if found == "" {
+			r.problem("%s gave no keys: %s.", f.Name, summary.WhyEmpty())
+			continue
+		}
+		c.Keys = append(c.Keys, f.Name+": "+found)
+		if summary.LongLines > 0 {
+			r.problem("%s has %s over the limit on key-file line length, set aside.", f.Name, rules.Count(summary.LongLines, "line"))
+		}
+	}
+	return nil
+}
+
+// take decodes a batch and gives its messages to their UEs.
+func (r *run) take(b *batch) {
+	r.start, r.now = cmp.Or(r.start, b.start), b.now
+	for _, block := range b.secrets {
+		summary, _ := keylog.Load(bytes.NewReader(block), r.settings.Keys) // memory gives no read error
+		r.inSecrets += summary.SAs
+	}
+	out := r.decoder.Decode(b.datagrams, b.now, b.last)
+	for _, m := range out.SIP {
+		if !r.directory.AddSIP(m) && r.Ladders == EveryLeg {
+			r.otherLegs = append(r.otherLegs, m)
+		}
+	}
+	for _, x := range out.Exchanges {
+		r.directory.AddExchange(x)
+	}
+	for _, g := range out.Gaps {
+		r.directory.AddGap(g)
+		if g.Kind == decode.TLS && g.Detail != "" && r.xcapOverTLS == nil {
+			r.xcapOverTLS = g
+		}
+	}
+	for _, key := range out.KeysIn401 {
+		r.in401[key.ID()] = true
+	}
+	for _, key := range out.KeysInCx {
+		r.inCx[key.ID()] = true
+	}
+	r.out.SAs, r.out.Plaintexts = append(r.out.SAs, out.SAs...), append(r.out.Plaintexts, out.Plaintexts...)
+}

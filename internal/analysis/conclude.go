@@ -1,0 +1,156 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"imscheck/internal/decode"
+	"imscheck/internal/esp"
+	"imscheck/internal/rules"
+	"imscheck/internal/testcases"
+	"imscheck/report"
+)
+
+// conclude puts the results in order, and gives each requested case at least one.
+func (r *run) conclude(in *input) {
+	rep := r.out.Report
+	slices.SortStableFunc(r.results, func(a, b testcases.Result) int { return cmp.Compare(a.Frame, b.Frame) })
+	rep.Results = make([]report.Result, 0, len(r.results)+1)
+	if len(r.cases) == 0 {
+		for i := range r.results {
+			rep.Results = append(rep.Results, r.results[i].Result)
+		}
+		if len(rep.Results) == 0 {
+			rep.Results = append(rep.Results, r.notShown(nil, in))
+		}
+	}
+	for _, c := range r.cases {
+		r.concludeCase(c, in)
+	}
+	if r.settings.Profile.NamesSubscriber() && !r.subscriberSeen && len(r.ues) > 1 {
+		r.note("No UE has the identities of the profile, so none was held to them; name the one under test with --ue.")
+	}
+	rep.Verdict = report.Pass
+	for i := range rep.Results {
+		rep.Verdict = rules.Worse(rep.Verdict, rep.Results[i].Verdict)
+	}
+	r.finishLadders()
+}
+
+func (r *run) concludeCase(c *testcases.Case, in *input) {
+	rep := r.out.Report
+	attempted := slices.ContainsFunc(r.results, func(x testcases.Result) bool { return x.Case == c.ID && !x.Bystander })
+	before, leftOut := len(rep.Results), 0
+	for i := range r.results {
+		switch x := &r.results[i]; {
+		case x.Case != c.ID && (x.Case != testcases.NoCase || c != r.cases[0]):
+		case x.Bystander && attempted:
+			leftOut++
+		default:
+			rep.Results = append(rep.Results, x.Result)
+		}
+	}
+	if leftOut > 0 {
+		r.note("Left out: %s that began like %s but took another course; without --case they are judged too.", rules.Count(leftOut, "procedure"), c.ID)
+	}
+	if len(rep.Results) == before {
+		rep.Results = append(rep.Results, r.notShown(c, in))
+	}
+}
+
+// notShown gives the likeliest reason that a case, or with nil any procedure, is not in the capture.
+func (r *run) notShown(c *testcases.Case, in *input) report.Result {
+	var device report.Device
+	if r.sole != nil {
+		device = testcases.Device(r.sole)
+	}
+	gap := cmp.Or(r.sipGap, r.xcapOverTLS)
+	if c != nil && c.IsXCAP() {
+		gap = cmp.Or(r.xcapOverTLS, r.webGap)
+	} else if c != nil {
+		gap = r.sipGap
+	}
+	stats := r.decoder.Stats()
+	var rule *rules.Rule
+	why := ""
+	switch causes := slices.Sorted(maps.Keys(stats.Unopened)); {
+	case r.UE != "" && len(r.ues) == 0:
+		why = fmt.Sprintf("no UE has the identity or address %s (`ims-check flow` lists the UEs)", r.UE)
+	case gap != nil:
+		rule, why = rules.GapRule(gap), rules.Describe(gap)
+	case len(causes) > 0 && (c == nil || !c.IsXCAP()):
+		rule, why = rules.ESPRule(causes[0]), unopened(causes[0], stats.Unopened[causes[0]])
+	case stats.Gaps[decode.CutFrame] > 0:
+		rule, why = rules.GapRule(&decode.Gap{Kind: decode.CutFrame}), "the snap length cut frames short (capture with -s 0)"
+	case stats.Gaps[decode.LaterFragments] > 0:
+		rule, why = rules.GapRule(&decode.Gap{Kind: decode.LaterFragments}), "later IP fragments are missing, as a port filter leaves them (filter by host)"
+	case len(stats.Limits) > 0:
+		rule, why = rules.OverLimit, "input was set aside, over the limit on "+slices.Sorted(maps.Keys(stats.Limits))[0]
+	case stats.Gaps[decode.TLS] > 0 && c != nil && c.IsXCAP():
+		rule, why = rules.GapRule(&decode.Gap{Kind: decode.TLS}), "it has TLS, and XCAP over TLS is unreadable"
+	case in.frames == 0:
+		why = "it has no frames"
+	case len(r.ues) == 0:
+		why = "it has no SIP or XCAP of any UE (`ims-check flow --all` shows what SIP it has, and --ue names an address as a UE)"
+	case c != nil:
+		why = "run it without --case to see what it does show"
+	}
+	return testcases.NotShown(c, device, rule, why)
+}
+
+func unopened(cause esp.Cause, packets int) string {
+	return rules.Count(packets, "ESP packet") + " did not open: " + rules.WhyUnopened(cause)
+}
+
+// describeCapture counts and names whatever could not be decoded.
+func (r *run) describeCapture(in *input) {
+	c, stats := &r.out.Report.Capture, r.decoder.Stats()
+	c.Frames, c.UEs, c.Problems = in.frames, len(r.ues), append(c.Problems, in.problems...)
+	for _, source := range []struct {
+		n          int
+		noun, from string
+	}{{len(r.in401), "CK/IK pair", "401 responses in the capture"}, {len(r.inCx), "CK/IK pair", "Diameter in the capture"}, {r.inSecrets, "SA", "the secrets block of the capture"}} {
+		if source.n > 0 {
+			c.Keys = append(c.Keys, source.from+": "+rules.Count(source.n, source.noun))
+		}
+	}
+	for _, cause := range slices.Sorted(maps.Keys(stats.Unopened)) {
+		r.problem("%s.", unopened(cause, stats.Unopened[cause]))
+	}
+	peeled := in.stats
+	peeled.Add(stats.Inner)
+	for _, p := range []struct {
+		n          int
+		noun, text string
+	}{
+		{peeled.Cut, "frame", fmt.Sprintf("cut short by a snap length of %d bytes; capture with -s 0", peeled.SnapLength)},
+		{stats.Gaps[decode.LaterFragments], "datagram", "without their later IP fragments, as a port filter leaves them; filter by host"},
+		{stats.Gaps[decode.FirstFragment], "datagram", "without their first IP fragment"},
+		{stats.Gaps[decode.MissingESP], "ESP packet", "missing, by the sequence numbers"},
+		{stats.Gaps[decode.MissingTCP], "run", "of TCP bytes missing from SIP or XCAP"},
+		{stats.Gaps[decode.UnfinishedMessage], "message", "that the TCP stream breaks off in"},
+		{stats.Gaps[decode.UnansweredSYN], "TCP SYN", "in ESP that nobody answered"},
+		{peeled.Malformed, "frame", "with a malformed link, IP or tunnel header"},
+		{peeled.Unaddressed, "exported PDU", "without IP addresses"},
+		{peeled.TooDeep, "frame", "set aside, over the limit on tunnel depth"},
+		{peeled.FragmentsEvicted, "datagram", "set aside, over the limit on pending fragments"},
+		{stats.Dropped, "unopened ESP packet", "not kept for later keys, over the limit on held ESP"},
+	} {
+		if p.n > 0 {
+			r.problem("%s %s.", rules.Count(p.n, p.noun), p.text)
+		}
+	}
+	for _, link := range slices.Sorted(maps.Keys(peeled.UnknownLinks)) {
+		r.problem("%s of link type %d, which ims-check does not read.", rules.Count(peeled.UnknownLinks[link], "frame"), link)
+	}
+	for _, name := range slices.Sorted(maps.Keys(stats.Limits)) {
+		r.problem("%s set aside, over the limit on %s.", rules.Count(stats.Limits[name], "input"), name)
+	}
+	if g := r.xcapOverTLS; g != nil {
+		r.problem("%s.", rules.Describe(g))
+	} else if n := stats.Gaps[decode.TLS]; n > 0 {
+		r.note("%s, in which any SIP or XCAP is unreadable.", rules.Count(n, "TLS connection"))
+	}
+}

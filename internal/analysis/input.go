@@ -1,0 +1,116 @@
+package analysis
+
+import (
+	"bytes"
+	"context"
+
+	"imscheck/internal/capture"
+)
+
+// A batch is handed over when it reaches one of these.
+const (
+	batchBytes     = 512 << 10
+	batchDatagrams = 4096
+	batchesAhead   = 4
+)
+
+// batch is a run of datagrams with their own copy of the bytes.
+type batch struct {
+	datagrams  []capture.Datagram
+	bytes      []byte
+	secrets    [][]byte
+	start, now capture.Time
+	last       bool
+}
+
+// input reads frames ahead of the decoder. Its counts are valid once the last batch has come.
+type input struct {
+	full, free chan *batch
+	current    *batch
+
+	frames   int
+	stats    capture.Stats
+	problems []string
+	err      error
+}
+
+func startReading(ctx context.Context, files []capture.File) (*input, error) {
+	in := &input{full: make(chan *batch, batchesAhead), free: make(chan *batch, batchesAhead+2), current: &batch{}}
+	reader, err := capture.Open(ctx, files, func(block []byte) { in.current.secrets = append(in.current.secrets, bytes.Clone(block)) })
+	if err != nil {
+		return nil, err
+	}
+	go in.read(ctx, reader)
+	return in, nil
+}
+
+func (in *input) read(ctx context.Context, reader *capture.Reader) {
+	defer close(in.full)
+	peeler := capture.Peeler{Emit: in.add}
+	var c clock
+	for f := reader.Next(); f != nil; f = reader.Next() {
+		if in.frames = f.Frame; f.Data != nil {
+			c.note(f.Time)
+		}
+		peeler.Frame(f)
+		if b := in.current; len(b.bytes) >= batchBytes || len(b.datagrams) >= batchDatagrams {
+			in.send(ctx, &c)
+		}
+	}
+	peeler.Flush()
+	in.stats, in.problems, in.err = peeler.Stats, reader.Problems, reader.Close()
+	in.current.last = true
+	in.send(ctx, &c)
+}
+
+func (in *input) add(d *capture.Datagram) {
+	b := in.current
+	start := len(b.bytes)
+	b.bytes = append(b.bytes, d.Payload...) // if that moves the bytes, earlier datagrams keep the old ones
+	b.datagrams = append(b.datagrams, *d)
+	b.datagrams[len(b.datagrams)-1].Payload = b.bytes[start:len(b.bytes):len(b.bytes)]
+}
+
+func (in *input) send(ctx context.Context, c *clock) {
+	b := in.current
+	b.start, b.now = c.first, c.now()
+	if !b.last {
+		select {
+		case in.current = <-in.free:
+		default:
+			in.current = &batch{bytes: make([]byte, 0, batchBytes+batchBytes/8), datagrams: make([]capture.Datagram, 0, len(b.datagrams)*9/8)}
+		}
+	}
+	select {
+	case in.full <- b:
+	case <-ctx.Done():
+	}
+}
+
+func (in *input) recycle(b *batch) {
+	*b = batch{datagrams: b.datagrams[:0], bytes: b.bytes[:0]}
+	select {
+	case in.free <- b:
+	default:
+	}
+}
+
+// clock tells how far the capture has come by its latest frames, so that one
+// wild timestamp in the middle does not make every deadline pass.
+type clock struct {
+	first, before, latest capture.Time
+	count                 int
+}
+
+func (c *clock) note(t capture.Time) {
+	const window = 32
+	if c.count == 0 {
+		c.first = t
+	}
+	if c.count++; c.count%window == 0 {
+		c.before, c.latest = c.latest, 0
+	}
+	c.latest = max(c.latest, t)
+}
+
+func (c *clock) now() capture.Time { return max(c.before, c.latest) }

@@ -1,0 +1,182 @@
+package analysis
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"imscheck/internal/decode"
+	"imscheck/internal/sip"
+	"imscheck/internal/testcases"
+	"imscheck/internal/timeline"
+	"imscheck/report"
+)
+
+// Ladders says which messages an analysis keeps.
+type Ladders uint8
+
+// The choices.
+const (
+	NoLadders Ladders = iota
+	OfUEs
+	EveryLeg // and those between network nodes
+	WithText // of the UEs, with the text of as many as a report can hold
+)
+
+// Ladder is the messages of one UE, or with a zero UE those of every other leg.
+type Ladder struct {
+	UE       report.Device
+	Messages []Message
+}
+
+// Message is one arrow of a ladder. It is also the JSON form of `ims-check flow`.
+type Message struct {
+	Frame       int            `json:"frame"`
+	Time        time.Time      `json:"time"`
+	Protocol    string         `json:"protocol"`
+	Source      netip.AddrPort `json:"source"`
+	Destination netip.AddrPort `json:"destination"`
+	Transport   string         `json:"transport"`
+	SPI         *uint32        `json:"spi,omitempty"`
+	CallID      string         `json:"call_id,omitempty"`
+	CSeq        *uint32        `json:"cseq,omitempty"`
+	Method      string         `json:"method"`
+	Status      int            `json:"status,omitempty"`
+	// Copies counts retransmissions, and sightings at other points.
+	Copies int `json:"copies,omitempty"`
+	// UE is the number of the UE, or 0 for another leg.
+	UE int `json:"ue,omitempty"`
+
+	FromUE bool   `json:"-"`
+	Label  string `json:"-"`
+	Text   string `json:"-"`
+}
+
+// The text of passing UEs is kept for the first few, and that of the others while there is room.
+const (
+	passingWithText = 200
+	textBudget      = 32 << 20
+)
+
+type ladders struct {
+	byUE      map[int]*Ladder
+	otherLegs []*decode.SIP
+	passing   int
+	textBytes int
+}
+
+func messageOf(w *decode.Wire, protocol string) Message {
+	m := Message{Frame: w.Frame, Time: w.Time.UTC(), Protocol: protocol, Source: w.Src, Destination: w.Dst, Transport: strings.ToLower(w.Transport.String())}
+	if w.ESP != nil {
+		m.SPI = new(w.ESP.SPI)
+	}
+	return m
+}
+
+func sipMessage(s *decode.SIP) Message {
+	m := messageOf(&s.Wire, "sip")
+	m.CallID, m.CSeq, m.Status, m.Text = strings.Clone(s.CallID), new(s.CSeq), s.Status, s.Raw
+	m.Method, m.Label = strings.Clone(cmp.Or(s.CSeqMethod, string(s.Method))), strings.Clone(sip.Redact(s.Label()))
+	return m
+}
+
+func httpMessage(h *decode.HTTP, method string) Message {
+	m := messageOf(&h.Wire, "http")
+	m.Method, m.Status, m.FromUE, m.Label, m.Text = strings.Clone(method), h.Status, h.Status == 0, strings.Clone(h.Label()), h.Head+h.Body
+	return m
+}
+
+func ladderOf(t *timeline.Timeline) []Message {
+	var all []Message
+	for _, e := range t.Events {
+		if !e.Lost {
+			m := sipMessage(e.SIP)
+			m.FromUE, m.Copies = e.FromUE, e.Copies
+			all = append(all, m)
+		}
+	}
+	for _, x := range t.Exchanges {
+		all = append(all, httpMessage(x.Request, x.Request.Method))
+		if x.Response != nil {
+			all = append(all, httpMessage(x.Response, x.Request.Method))
+		}
+	}
+	for i := range all {
+		all[i].UE = t.UE.Number
+	}
+	if len(t.Exchanges) > 0 {
+		slices.SortStableFunc(all, func(a, b Message) int { return a.Time.Compare(b.Time) })
+	}
+	return all
+}
+
+func (r *run) addLadder(h *hearing) {
+	l := r.byUE[h.ue.Number]
+	if l == nil {
+		if r.byUE == nil {
+			r.byUE = map[int]*Ladder{}
+		}
+		l = &Ladder{}
+		r.byUE[h.ue.Number], r.out.Ladders = l, append(r.out.Ladders, l)
+	}
+	cited := map[int]bool{}
+	passes := true
+	for i := range h.results {
+		passes = passes && h.results[i].Verdict == report.Pass
+		for _, f := range h.results[i].Findings {
+			cited[f.Frame] = cited[f.Frame] || f.Level != report.LevelNote
+		}
+	}
+	if passes && len(h.ladder) > 0 {
+		r.passing++
+	}
+	for i := range h.ladder {
+		m := &h.ladder[i]
+		room := r.textBytes < textBudget/2 && (!passes || r.passing <= passingWithText) || r.textBytes < textBudget && cited[m.Frame]
+		if r.Ladders == WithText && room {
+			m.Text, r.textBytes = hideSecrets(m.Text), r.textBytes+len(m.Text)
+		} else {
+			m.Text = ""
+		}
+	}
+	l.UE, l.Messages = testcases.Device(h.ue), append(l.Messages, h.ladder...)
+}
+
+func (r *run) finishLadders() {
+	slices.SortFunc(r.out.Ladders, func(a, b *Ladder) int { return cmp.Compare(a.UE.Number, b.UE.Number) })
+	r.out.Ladders = slices.DeleteFunc(r.out.Ladders, func(l *Ladder) bool { return len(l.Messages) == 0 })
+	type identity struct {
+		src, dst               netip.AddrPort
+		callID, branch, method string
+		tag                    string
+		cseq                   uint32
+		status                 int
+	}
+	adopted := map[int]bool{} // requests that came before their UE was known
+	for _, l := range r.out.Ladders {
+		for i := range l.Messages {
+			adopted[l.Messages[i].Frame] = true
+		}
+	}
+	other, seen := &Ladder{}, map[identity]int{}
+	for _, s := range r.otherLegs {
+		id := identity{s.Src, s.Dst, s.CallID, s.Branch, string(s.Method), s.ToTag + s.Get(sip.RSeq), s.CSeq, s.Status}
+		if i, repeat := seen[id]; repeat {
+			other.Messages[i].Copies++
+		} else if !adopted[s.Frame] {
+			m := sipMessage(s)
+			m.Text, seen[id] = "", len(other.Messages)
+			other.Messages = append(other.Messages, m)
+		}
+	}
+	if len(other.Messages) > 0 {
+		r.out.Ladders = append(r.out.Ladders, other)
+	}
+}
+
+// hideSecrets takes out of a message the keys of a 401, and credentials that hold a password in clear.
+func hideSecrets(text string) string {
+	return sip.HideBasic(sip.Redact(text))
+}
