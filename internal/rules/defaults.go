@@ -8,16 +8,25 @@ import (
 // Defaults returns the tables that a message is held to whatever the case.
 func Defaults(e *timeline.Event) []*Table {
 	switch {
-	case !e.FromUE && e.IsRequest():
-		return []*Table{networkRequestTable(e)}
 	case !e.FromUE:
-		return []*Table{networkResponseTable(e)}
+		return []*Table{MessageTable(e)}
 	case e.Is(sip.REGISTER):
 		return []*Table{Protection, registerTable, refreshDeadline}
-	case e.IsRequest():
-		return []*Table{Protection, requestTableOf(e), sessionSpec}
 	}
-	return []*Table{Protection, responseTableOf(e), sessionSpec}
+	return []*Table{Protection, MessageTable(e), sessionSpec}
+}
+
+// MessageTable returns the one among the Defaults that gives the content of the message.
+func MessageTable(e *timeline.Event) *Table {
+	switch {
+	case !e.FromUE && e.IsRequest():
+		return networkRequestTable(e)
+	case !e.FromUE:
+		return networkResponseTable(e)
+	case e.IsRequest():
+		return requestTableOf(e)
+	}
+	return responseTableOf(e)
 }
 
 // DefaultTables lists every table that Defaults can return, and those for HTTP.
@@ -31,7 +40,7 @@ func DefaultTables() []*Table {
 }
 
 var (
-	byMethod = map[sip.Method]*Table{sip.INVITE: inviteTable, sip.PRACK: prackTable, sip.UPDATE: updateTable, sip.ACK: ackTable,
+	byMethod = map[sip.Method]*Table{sip.REGISTER: registerTable, sip.INVITE: inviteTable, sip.PRACK: prackTable, sip.UPDATE: updateTable, sip.ACK: ackTable,
 		sip.BYE: byeTable, sip.CANCEL: cancelTable, sip.PUBLISH: publishTable}
 	byPackage = map[timeline.Package]*Table{timeline.Reg: regTable, timeline.Conference: conferenceTable, timeline.MessageSummary: summaryTable}
 	byStatus  = map[int]*Table{100: tryingTable, 180: ringingTable, 183: progressTable, 302: redirectTable}

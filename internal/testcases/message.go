@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"imscheck/internal/sip"
+	"imscheck/internal/sms"
 	"imscheck/internal/timeline"
 )
 
@@ -22,6 +23,9 @@ type message struct {
 	// What a REGISTER is to be taken for.
 	purpose timeline.Purpose
 	reply   timeline.Reply
+	// What tells the table of a SUBSCRIBE, NOTIFY or MESSAGE, for a listing.
+	event timeline.Package
+	sms   *sms.Message
 }
 
 // place is where the matcher looks for a message.
@@ -49,6 +53,16 @@ func ok(to sip.Method) message { return response(200, "200 OK", to) }
 
 func (m message) named(name string) message {
 	m.name = name
+	return m
+}
+
+func (m message) of(p timeline.Package) message {
+	m.event = p
+	return m
+}
+
+func (m message) carrying(rp sms.Type, mti uint8) message {
+	m.sms = &sms.Message{Type: rp, TPDU: &sms.TPDU{MTI: mti}}
 	return m
 }
 

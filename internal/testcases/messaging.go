@@ -12,8 +12,9 @@ var (
 	shortMessage = request(sip.MESSAGE, onward, func(_ *attempt, e *event) bool {
 		return e.SMS != nil && !e.IsSMSReport() && !rules.IsStatusReport(e) || e.Lost && e.Effect != nil
 	})
-	smsReport = request(sip.MESSAGE, asReaction, nil)
-	accepted  = response(200, "202 Accepted", sip.MESSAGE)
+	smsReport      = request(sip.MESSAGE, asReaction, nil).named("MESSAGE (report)")
+	deliveryReport = smsReport.carrying(sms.AckFromUE, sms.Deliver)
+	accepted       = response(200, "202 Accepted", sip.MESSAGE)
 
 	statusReport = request(sip.MESSAGE, onward, func(a *attempt, e *event) bool {
 		if !rules.IsStatusReport(e) {
@@ -21,8 +22,8 @@ var (
 		}
 		sent := a.opener.SMS
 		return a.Lab || e == a.opener || sent != nil && sent.TPDU != nil && sent.TPDU.Reference == e.SMS.TPDU.Reference
-	})
-	statusReported = seq{ss("5", statusReport), ue("6", ok(sip.MESSAGE)), ue("7", smsReport), ss("8", accepted)}
+	}).carrying(sms.DataToUE, sms.StatusReport)
+	statusReported = seq{ss("5", statusReport), ue("6", ok(sip.MESSAGE)), ue("7", deliveryReport), ss("8", accepted)}
 )
 
 const smsBasis = "Clause 18 is not held; the steps are those of TS 34.229-5 A.13 and A.14, on the tables of A.7."
@@ -33,7 +34,7 @@ var messagingCases = []*Case{
 			ss("5", notify(timeline.MessageSummary)), ue("6", ok(sip.NOTIFY))}},
 	{ID: "18.1", Title: "Originating SMS", Basis: smsBasis,
 		meant:  func(_ *attempt, e *event) bool { return e.SMS == nil || e.SMS.Type != sms.MemoryAvailable },
-		script: seq{ue("1", shortMessage).user(), ss("2", accepted), ss("3", smsReport), ue("4", ok(sip.MESSAGE)), optional(statusReported)}},
+		script: seq{ue("1", shortMessage.carrying(sms.DataFromUE, sms.Submit)).user(), ss("2", accepted), ss("3", smsReport.carrying(sms.AckToUE, sms.Submit)), ue("4", ok(sip.MESSAGE)), optional(statusReported)}},
 	{ID: "18.2", Title: "Terminating SMS", Basis: smsBasis,
-		script: seq{ss("1", shortMessage), ue("2", ok(sip.MESSAGE)), ue("3", smsReport), ss("4", accepted)}},
+		script: seq{ss("1", shortMessage.carrying(sms.DataToUE, sms.Deliver)), ue("2", ok(sip.MESSAGE)), ue("3", deliveryReport), ss("4", accepted)}},
 }

@@ -23,7 +23,7 @@ func replying(reply timeline.Reply) message {
 func subscribe(p timeline.Package) message {
 	return request(sip.SUBSCRIBE, onward, func(_ *attempt, e *event) bool {
 		return (e.Package() == p || e.Lost && e.Package() == "") && (!e.InDialog || e.Lost) && e.Cause == nil
-	})
+	}).of(p).named("SUBSCRIBE (" + string(p) + ")")
 }
 
 // notify is in the subscription that the attempt made, if it made one.
@@ -33,11 +33,11 @@ func notify(p timeline.Package) message {
 			return e.Call == own.Call
 		}
 		return e.Package() == p
-	})
+	}).of(p)
 }
 
 func notice(n timeline.Notice) message {
-	return request(sip.NOTIFY, onward, func(_ *attempt, e *event) bool { return e.Notice == n }).named("NOTIFY (" + string(n) + ")")
+	return request(sip.NOTIFY, onward, func(_ *attempt, e *event) bool { return e.Notice == n }).of(timeline.Reg).named("NOTIFY (" + string(n) + ")")
 }
 
 func unsubscribes(_ *attempt, e *event) bool {
@@ -139,13 +139,13 @@ func further(number string) seq {
 
 // deregistration is C.30. The UE may answer the last NOTIFY late, or never.
 var deregistration = seq{
-	repeated(ue("0A", request(sip.SUBSCRIBE, justBefore, unsubscribes)), ss("0B", ok(sip.SUBSCRIBE)),
+	repeated(ue("0A", request(sip.SUBSCRIBE, justBefore, unsubscribes).of(timeline.Reg)), ss("0B", ok(sip.SUBSCRIBE)),
 		optional(ss("0C", lastNotify), optional(ue("0D", ok(sip.NOTIFY))))),
 	ue("1", deregister).user(),
 	ss("2", registered),
 }
 
-var lastNotify = request(sip.NOTIFY, inSubscription, nil)
+var lastNotify = request(sip.NOTIFY, inSubscription, nil).of(timeline.Reg)
 
 var refreshTooBrief = seq{ue("9", refresh), ss("10", tooBrief).stimulus(), ue("11", retry), ss("12", registered)}
 
@@ -246,7 +246,7 @@ func hasRetryAfter(_ *attempt, e *event) bool { return rules.RetryAfter(e) > 0 }
 // subscribeAgain follows a 503, which the table of the step needs.
 var subscribeAgain = request(sip.SUBSCRIBE, onward, func(a *attempt, e *event) bool {
 	return a.previous != nil && e.Package() == timeline.Reg
-})
+}).of(timeline.Reg)
 
 // The generic procedures that are no part of any case above. An audit files its results under them.
 var genericCases = []*Case{

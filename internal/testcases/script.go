@@ -6,7 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"imscheck/internal/decode"
 	"imscheck/internal/rules"
+	"imscheck/internal/sip"
 	"imscheck/internal/timeline"
 )
 
@@ -28,8 +30,8 @@ type node interface {
 type Line struct {
 	Number, Message, Remark string
 	FromUE                  bool
-	// Tables are the exceptions that the case makes to the default tables.
-	Tables []*rules.Table
+	// Tables are the exceptions that the case makes to the Defaults.
+	Defaults, Tables []*rules.Table
 }
 
 // step is one message of a script. Its methods return a changed copy.
@@ -105,7 +107,17 @@ func (s *step) describe(lines []Line, remark string) []Line {
 	if s.grant > 0 {
 		remarks = append(remarks, "grants "+rules.Seconds(s.grant))
 	}
-	return append(lines, Line{Number: s.number, FromUE: s.fromUE, Message: s.name, Remark: join(remarks...), Tables: s.tables})
+	return append(lines, Line{Number: s.number, FromUE: s.fromUE, Message: s.name, Remark: join(remarks...), Defaults: s.defaults(), Tables: s.tables})
+}
+
+// defaults returns the table of annex A for a message such as the step describes.
+func (s *step) defaults() []*rules.Table {
+	sample := &event{SIP: &decode.SIP{Message: &sip.Message{Method: s.method, Status: s.status}}, FromUE: s.fromUE,
+		Call: &timeline.Call{Package: s.event}, SMS: s.sms}
+	if s.purpose == timeline.Refresh {
+		return rules.Defaults(sample)[1:]
+	}
+	return []*rules.Table{rules.MessageTable(sample)}
 }
 
 // seq runs its nodes in turn.

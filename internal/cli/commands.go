@@ -1,0 +1,185 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"imscheck/internal/analysis"
+	"imscheck/internal/render"
+	"imscheck/internal/rules"
+	"imscheck/internal/spelling"
+	"imscheck/internal/wireshark"
+)
+
+func (v *invocation) judge(cmd *cobra.Command, captures []string) error {
+	out, err := v.destination(captures, "text", "json", "junit", "html")
+	if err != nil {
+		return err
+	}
+	var options analysis.Options
+	if out.format == "html" {
+		options.Ladders = analysis.WithText
+	}
+	a, err := v.analyse(cmd.Context(), captures, options)
+	if err != nil {
+		return err
+	}
+	v.status = exitOf[a.Report.Verdict]
+	err = out.write(cmd.Context(), func(w io.Writer) error {
+		switch out.format {
+		case "json":
+			return render.JSON(w, a.Report)
+		case "junit":
+			return render.JUnit(w, a.Report)
+		case "html":
+			return render.HTML(w, a)
+		}
+		return render.Text(w, a.Report, render.Style{Colour: out.colour(), Verbose: v.verbose})
+	})
+	if err == nil && out.path != "" {
+		fmt.Fprintf(os.Stderr, "%s; the report is in %s\n", render.Headline(a.Report), render.Plain(out.path))
+	}
+	return err
+}
+
+func (v *invocation) flowCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "flow CAPTURE...", Short: "Show the decrypted ladder of each UE", Args: needsCapture,
+		Example: "  ims-check flow trace.pcap --keys sa.log\n  ims-check flow --all core.pcap --format json",
+		RunE: func(cmd *cobra.Command, captures []string) error {
+			out, err := v.destination(captures, "text", "json")
+			if err != nil {
+				return err
+			}
+			options := analysis.Options{Ladders: analysis.OfUEs}
+			if v.all {
+				options.Ladders = analysis.EveryLeg
+			}
+			a, err := v.analyse(cmd.Context(), captures, options)
+			if err != nil {
+				return err
+			}
+			return out.write(cmd.Context(), func(w io.Writer) error {
+				if out.format == "json" {
+					return render.FlowJSON(w, a)
+				}
+				return render.FlowText(w, a, render.Style{Colour: out.colour()})
+			})
+		}}
+	v.inputFlags(cmd)
+	v.outputFlags(cmd, "text", "json")
+	cmd.Flags().BoolVar(&v.all, "all", false, "add every other SIP leg")
+	return cmd
+}
+
+func (v *invocation) casesCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "cases", Short: "List the test cases", Args: cobra.NoArgs, ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			out, err := v.destination(nil, "text", "json")
+			if err != nil {
+				return err
+			}
+			return out.write(cmd.Context(), func(w io.Writer) error {
+				if out.format == "json" {
+					return render.CasesJSON(w)
+				}
+				return render.CasesText(w, render.Style{Colour: out.colour()})
+			})
+		}}
+	v.outputFlags(cmd, "text", "json")
+	return cmd
+}
+
+func (v *invocation) explainCommand() *cobra.Command {
+	return &cobra.Command{Use: "explain CASE|RULE|TABLE", Short: "Show the steps and checks of a case, one rule, or a table of annex A",
+		Example: "  ims-check explain 8.2\n  ims-check explain refresh.deadline\n  ims-check explain A.1.1",
+		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+			return render.Topics(), cobra.ShellCompDirectiveNoFileComp
+		},
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New("explain takes one case, rule or table, as in `ims-check explain 8.2`")
+			}
+			known, err := render.Explain(os.Stdout, args[0], render.Style{Colour: new(destination).colour()})
+			if !known {
+				return fmt.Errorf("there is no case, rule or table %q; the nearest is %s", args[0], spelling.Nearest(args[0], render.Topics()))
+			}
+			return err
+		}}
+}
+
+func (v *invocation) decryptCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "decrypt CAPTURE... -o FILE", Short: "Write a pcapng with ESP opened and the findings as packet comments", Args: needsCapture,
+		Example: "  ims-check decrypt trace.pcap --keys sa.log --case 8.2 -o plain.pcapng",
+		RunE: func(cmd *cobra.Command, captures []string) error {
+			out, err := v.destination(captures)
+			if err != nil {
+				return err
+			}
+			if out.isTerminal() {
+				return errors.New("a pcapng is not for the terminal; name a file with -o")
+			}
+			if captures, err = v.stdin.spool(captures); err != nil {
+				return err
+			}
+			a, err := v.analyse(cmd.Context(), captures, analysis.Options{KeepPlaintext: true})
+			if err != nil {
+				return err
+			}
+			var in inputs
+			defer in.close()
+			files, err := in.openAll(captures, "capture", v.stdin)
+			if err == nil {
+				err = out.write(cmd.Context(), func(w io.Writer) error { return wireshark.Decrypt(cmd.Context(), w, files, a) })
+			}
+			if err == nil {
+				tell(a, fmt.Sprintf("opened %s in %s", rules.Count(len(a.Plaintexts), "ESP packet"), rules.Count(a.Report.Capture.Frames, "frame")))
+			}
+			return err
+		}}
+	v.inputFlags(cmd)
+	v.judgingFlags(cmd)
+	v.outputFlags(cmd)
+	return cmd
+}
+
+func (v *invocation) keysCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "keys CAPTURE...", Short: "Print the SAs as a Wireshark esp_sa table", Args: needsCapture,
+		Long:    "Print the SAs that open the capture as a Wireshark esp_sa table.\nThis is the only command that prints keys. With no SA to print, it exits with 3.",
+		Example: "  ims-check keys trace.pcap --keys sa.log >> ~/.config/wireshark/esp_sa",
+		RunE: func(cmd *cobra.Command, captures []string) error {
+			out, err := v.destination(captures)
+			if err != nil {
+				return err
+			}
+			a, err := v.analyse(cmd.Context(), captures, analysis.Options{KeepSAs: true})
+			if err != nil {
+				return err
+			}
+			out.secret = true
+			return out.write(cmd.Context(), func(w io.Writer) error {
+				rows, leftOut, err := wireshark.Keys(w, a.SAs)
+				summary := "found " + rules.Count(rows, "SA")
+				if leftOut > 0 {
+					summary += fmt.Sprintf(", and %d with an algorithm that Wireshark lacks (`ims-check decrypt` opens those)", leftOut)
+				}
+				if tell(a, summary); rows == 0 {
+					v.status = exitInconclusive
+				}
+				return err
+			})
+		}}
+	v.inputFlags(cmd)
+	v.outputFlags(cmd)
+	return cmd
+}
+
+// tell is for the commands whose output has no room for the problems of the capture.
+func tell(a *analysis.Analysis, summary string) {
+	for _, line := range append([]string{summary}, a.Report.Capture.Problems...) {
+		fmt.Fprintln(os.Stderr, "ims-check:", render.Plain(line))
+	}
+}

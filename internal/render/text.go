@@ -1,0 +1,247 @@
+package render
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"imscheck/internal/rules"
+	"imscheck/report"
+)
+
+// How much of a report is shown before it is folded.
+const (
+	fewResults   = 3  // up to here, every step
+	fewUEs       = 3  // up to here, a line for each result and each finding in full
+	listedLines  = 40 // results in that list
+	shownInFull  = 5  // results that did not pass
+	summaryRows  = 12
+	shownFaults  = 3
+	detailLength = 110
+)
+
+// Text writes the report for a person.
+func Text(w io.Writer, r *report.Report, style Style) error {
+	p, s := newPage(w, style), summarise(r)
+	p.line(word(p, r.Verdict), "  ", p.paint("1", Plain(headline(r, s))))
+	if sentence := postMortem(r); sentence != "" {
+		p.line(Plain(sentence))
+	}
+	switch {
+	case len(r.Results) <= fewResults || style.Verbose:
+		for i := range r.Results {
+			p.result(&r.Results[i], len(r.Results) > 1)
+		}
+	case len(s.verdicts) <= fewUEs && len(r.Results) <= listedLines:
+		p.resultList(r)
+	default:
+		p.summary(r, s)
+	}
+	p.capture(&r.Capture)
+	return p.Flush()
+}
+
+func (p *page) result(x *report.Result, titled bool) {
+	if p.line(); titled {
+		p.line(word(p, x.Verdict), "  ", p.paint("1", Plain(title(x))))
+	}
+	if x.Run != "" {
+		p.line("Run: ", Plain(x.Run))
+	}
+	if x.UE.Address != "" {
+		p.line("UE: ", Plain(describeDevice(x.UE)))
+	}
+	if len(x.Steps) > 0 {
+		p.line()
+		p.steps(x.Steps)
+	}
+	for i := range x.Findings {
+		p.finding(&x.Findings[i])
+	}
+	p.notChecked(x.NotChecked)
+}
+
+func (p *page) steps(steps []report.Step) {
+	rows := make([][]string, len(steps))
+	for i := range steps {
+		s, frame, at, direction := &steps[i], "", "", "UE <-"
+		if s.Frame > 0 {
+			frame, at = strconv.Itoa(s.Frame), s.Time.Format("15:04:05.000")
+		}
+		if s.From == report.UE {
+			direction = "UE ->"
+		}
+		verdict := word(p, s.Verdict)
+		if s.Verdict == report.Pass {
+			verdict = "ok"
+		}
+		detail := Plain(stepDetail(s))
+		if !p.Verbose && !strings.HasPrefix(detail, "now <") {
+			detail = shorten(detail, detailLength)
+		}
+		rows[i] = []string{s.Step, frame, at, direction, Plain(s.Message), verdict, detail}
+	}
+	p.table([]string{"Step", "Frame", "Time (UTC)", "", "Message", "Verdict", ""}, rows)
+}
+
+func (p *page) finding(f *report.Finding) {
+	where := place(f)
+	if len(f.Also) > 0 {
+		where += " (also " + frameList(f.Also) + ")"
+	}
+	p.line("\n  ", word(p, f.Level), "  ", strings.TrimSpace(where+"  ["+f.Rule+"]"))
+	p.line("    ", Plain(f.Message))
+	for _, part := range [][2]string{{"field:    ", f.Field}, {"expected: ", f.Expected}, {"actual:   ", f.Actual}, {"cite:     ", f.Cite}} {
+		if part[1] != "" {
+			p.line("    ", part[0], Plain(part[1]))
+		}
+	}
+}
+
+func frameList(frames []int) string {
+	const most = 8
+	var texts []string
+	for _, n := range frames[:min(len(frames), most)] {
+		texts = append(texts, strconv.Itoa(n))
+	}
+	if len(frames) > most {
+		texts = append(texts, "…")
+	}
+	return strings.Join(texts, ", ")
+}
+
+// notChecked groups the rules by what would supply them, and the features in one line.
+func (p *page) notChecked(all []report.NotChecked) {
+	if len(all) == 0 {
+		return
+	}
+	var needs, features, featureRules []string
+	byNeed := map[string][]string{}
+	for _, n := range all {
+		if feature, ok := strings.CutPrefix(n.Needs, "supports."); ok && strings.HasSuffix(feature, " in the profile") {
+			features, featureRules = append(features, strings.TrimSuffix(feature, " in the profile")), append(featureRules, n.Rule)
+			continue
+		}
+		if byNeed[n.Needs] == nil {
+			needs = append(needs, n.Needs)
+		}
+		byNeed[n.Needs] = append(byNeed[n.Needs], n.Rule)
+	}
+	p.line("\n  Not checked, for want of")
+	for _, need := range needs {
+		p.line("    ", need, ": ", strings.Join(distinct(byNeed[need]), ", "))
+	}
+	if len(features) > 0 {
+		p.line("    features under `supports` in the profile (", rules.Count(len(distinct(featureRules)), "rule"), "): ", strings.Join(distinct(features), ", "))
+	}
+}
+
+func distinct(all []string) []string {
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// resultList is for a few UEs that did many things.
+func (p *page) resultList(r *report.Report) {
+	var rows [][]string
+	var skipped []report.NotChecked
+	for i := range r.Results {
+		x, frames := &r.Results[i], ""
+		if seen := slices.DeleteFunc(slices.Clone(x.Steps), func(s report.Step) bool { return s.Frame == 0 }); len(seen) > 0 {
+			frames = fmt.Sprintf("%d-%d", seen[0].Frame, seen[len(seen)-1].Frame)
+		}
+		rows = append(rows, []string{word(p, x.Verdict), Plain(strings.TrimSpace(x.Run + " " + deviceName(x.UE))), frames, Plain(title(x))})
+	}
+	p.line()
+	p.table([]string{"Verdict", "UE", "Frames", "Case"}, rows)
+	shown := 0
+	for i := range r.Results {
+		x := r.Results[i]
+		if skipped, x.NotChecked = append(skipped, x.NotChecked...), nil; len(x.Findings) == 0 {
+			continue
+		}
+		if x.Verdict != report.Pass {
+			shown++
+		}
+		if x.Verdict == report.Pass || shown > shownInFull {
+			x.Steps = nil
+		}
+		p.result(&x, true)
+	}
+	p.notChecked(skipped)
+	p.line("\nAdd --verbose for the steps of every result.")
+}
+
+// summary is for many UEs.
+func (p *page) summary(r *report.Report, s *summary) {
+	counts := func(t tally) []string {
+		return []string{strconv.Itoa(t.Fail), strconv.Itoa(t.Inconclusive), strconv.Itoa(t.Pass)}
+	}
+	section(p, "Results by case", []string{"Case", "Fail", "Inconclusive", "Pass"}, s.Cases, func(g *caseGroup) []string {
+		return append([]string{g.ID + " " + g.Title}, counts(g.tally)...)
+	})
+	section(p, "Findings by rule", []string{"Level", "Rule", "UEs", "First frame", "Handset"}, s.Rules, func(g *ruleGroup) []string {
+		frame := ""
+		if g.Example.Frame > 0 {
+			frame = strconv.Itoa(g.Example.Frame)
+		}
+		return []string{word(p, g.Example.Level), g.Example.Rule, strconv.Itoa(g.UEs()), frame, Plain(g.Models())}
+	})
+	section(p, "UEs by handset model", []string{"User-Agent", "Fail", "Inconclusive", "Pass"}, s.Models, func(g *modelGroup) []string {
+		return append([]string{Plain(shorten(g.Name, 60))}, counts(g.tally)...)
+	})
+	for _, g := range s.Rules[:min(len(s.Rules), shownFaults)] {
+		if rules.VerdictOf(g.Example.Level) != report.Pass {
+			p.heading("The first " + g.Example.Rule + ", of UE " + Plain(describeDevice(g.UE)))
+			p.finding(&g.Example)
+		}
+	}
+	var skipped []report.NotChecked
+	seen := map[report.NotChecked]bool{}
+	for i := range r.Results {
+		for _, n := range r.Results[i].NotChecked {
+			if !seen[n] {
+				seen[n], skipped = true, append(skipped, n)
+			}
+		}
+	}
+	p.notChecked(skipped)
+	p.line("\nAdd --ue for one UE, --verbose for every step, or -o report.html to browse.")
+}
+
+func section[G any](p *page, heading string, header []string, groups []G, cells func(G) []string) {
+	if len(groups) == 0 {
+		return
+	}
+	var rows [][]string
+	for _, g := range groups[:min(len(groups), summaryRows)] {
+		rows = append(rows, cells(g))
+	}
+	p.heading(heading)
+	if p.table(header, rows); len(groups) > summaryRows {
+		p.line("  and ", strconv.Itoa(len(groups)-summaryRows), " more")
+	}
+}
+
+func (p *page) capture(c *report.Capture) {
+	const most = 20
+	files := strings.Join(c.Files, ", ")
+	if len(c.Files) > 3 {
+		files = rules.Count(len(c.Files), "file")
+	}
+	p.line("\nCapture: ", Plain(files), "; ", rules.Count(c.Frames, "frame"), ", ", rules.Count(c.UEs, "UE"))
+	for _, list := range []struct {
+		label string
+		lines []string
+	}{{"Keys: ", c.Keys}, {p.paint(colours["warning"], "Problem: "), c.Problems}, {"Note: ", c.Notes}} {
+		for i, text := range list.lines {
+			if i == most && !p.Verbose {
+				p.line(list.label, "and ", strconv.Itoa(len(list.lines)-most), " more")
+				break
+			}
+			p.line(list.label, Plain(text))
+		}
+	}
+}
