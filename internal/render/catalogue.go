@@ -103,7 +103,7 @@ func (p *page) explainCase(c *testcases.Case) {
 			cites = append(cites, strings.TrimPrefix(t.Cite, rules.Spec+" "))
 		}
 		for _, t := range line.Tables {
-			if !slices.Contains(exceptions, t) {
+			if !slices.Contains(exceptions, t) && len(t.Rows) > 0 {
 				exceptions = append(exceptions, t)
 			}
 		}

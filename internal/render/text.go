@@ -78,7 +78,7 @@ func (p *page) steps(steps []report.Step) {
 			verdict = "ok"
 		}
 		detail := Plain(stepDetail(s))
-		if !p.Verbose && !strings.HasPrefix(detail, "now <") {
+		if !p.Verbose && !strings.HasPrefix(detail, "changes ") {
 			detail = shorten(detail, detailLength)
 		}
 		rows[i] = []string{s.Step, frame, at, direction, Plain(s.Message), verdict, detail}

@@ -39,6 +39,9 @@ var (
 	requestTable = table("A.2.4, A.2.5, A.2.7, A.2.8", "Any other request from the network", networkRequest)
 )
 
+// InvalidChallenge is for the case in which the network spoils AUTN on purpose.
+var InvalidChallenge = table("9.1.4", "401 with a wrong MAC").replacing(genuineAUTN)
+
 var (
 	granting    = is("registering a contact", func(c *Context) bool { p := c.Request.Purpose; return p != timeline.Deregister && p != timeline.Query })
 	opening     = is("to a first SUBSCRIBE", func(c *Context) bool { return !c.Request.InDialog })
@@ -152,7 +155,7 @@ var notifyDialog = &Rule{ID: "network.notify-dialog", Field: "To", Fault: "does 
 }}
 
 var notifyBody = &Rule{ID: "network.notify-body", Field: "Content-Type", Fault: "does not carry the state of its event package", check: func(c *Context) Outcome {
-	sign := map[timeline.Package]string{timeline.Reg: "registration", timeline.Conference: "conference-info", timeline.MessageSummary: "Messages-Waiting"}
+	sign := map[timeline.Package]string{timeline.Reg: "reginfo", timeline.Conference: "conference-info", timeline.MessageSummary: "Messages-Waiting"}
 	p := c.Package()
 	return want(strings.Contains(c.Part(p.MediaType()), sign[p]), p.MediaType(), c.Get(sip.ContentType))
 }}

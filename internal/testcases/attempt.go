@@ -225,7 +225,7 @@ func (a *attempt) locate(s *step, e *event, f *report.Finding) capture.Time {
 func (a *attempt) hinder(rule *rules.Rule, s *step, e *event, decisive bool, sentence string) {
 	f := report.Finding{Message: sentence, Level: report.LevelInconclusive}
 	at := a.locate(s, e, &f)
-	if decisive {
+	if decisive && (rule.Cause != report.Network || !a.sheet.Has(report.LevelFail)) { // else the UE's fault explains it
 		a.sheet.Add(rule, at, f)
 	} else {
 		a.doubts = append(a.doubts, doubt{rule, at, f})

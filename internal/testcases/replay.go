@@ -154,11 +154,35 @@ func (o *outcome) describe(doc *xcap.Document) string {
 	}
 	changes := make([]string, len(o.changed))
 	for i, name := range o.changed {
-		if changes[i] = "now " + doc.Service(name).String(); doc.Service(name).Exists != xcap.Yes {
-			changes[i] = name + " is " + changes[i]
-		}
+		changes[i] = change(name, o.before[name], doc.Service(name))
 	}
-	return strings.Join(changes, "; ")
+	return "changes " + strings.Join(changes, "; ")
+}
+
+// change shows the tags that differ between an element as it was and as it is.
+func change(name, before string, now xcap.Node) string {
+	if now.Exists != xcap.Yes {
+		return name + ": now " + now.String()
+	}
+	old, current := strings.SplitAfter(before, ">"), strings.SplitAfter(now.String(), ">")
+	for len(old) > 0 && len(current) > 0 && old[0] == current[0] {
+		old, current = old[1:], current[1:]
+	}
+	for len(old) > 0 && len(current) > 0 && old[len(old)-1] == current[len(current)-1] {
+		old, current = old[:len(old)-1], current[:len(current)-1]
+	}
+	from, to := strings.Join(old, ""), strings.Join(current, "")
+	switch {
+	case before == "":
+		return "to " + now.String()
+	case from == "":
+		return name + ": adds " + to
+	case to == "":
+		return name + ": removes " + from
+	case strings.HasPrefix(from, "<"+name):
+		return from + " to " + to
+	}
+	return name + ": " + from + " to " + to
 }
 
 // unanswered accounts for the challenges that the UE did not get past.
@@ -179,6 +203,9 @@ func (r *replay) unanswered(a *attempt, number string) {
 			continue
 		case asked.HasCredentials() && !stale, bootstrapFailed:
 			rule, f.Message = rules.AuthRejected, "The server rejected the UE's credentials."
+			if a.sheet.Has(report.LevelFail) {
+				f.Level = report.LevelNote
+			}
 		case g != nil:
 			rule, f.Message = rules.GapRule(g), "The capture cannot show the UE's answer to the challenge: "+rules.Describe(g)+"."
 		case r.timeline.End < due:
@@ -241,11 +268,13 @@ func (r *replay) auditExchange(a *attempt, x *decode.Exchange) {
 	for i := range services {
 		s, score := &services[i], 0
 		switch now := s.Mentions(r.Settings, r.doc); {
-		case !o.touches(r.doc, s.Elements()):
+		case !o.touches(r.doc, s.Elements()), !o.stored && o.named() == "":
 		case s.Kind == rules.Switch || s.Kind == rules.Restriction:
 			if score = 2; r.doc.Service(s.Element).Active() == xcap.Yes || o.before[s.Element] != "" {
-				score = 4
+				score = 5
 			}
+		case now != before[i] && now != "":
+			score = 4
 		case now != before[i]:
 			score = 3
 		case now != "":

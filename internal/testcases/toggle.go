@@ -140,7 +140,11 @@ func (t *toggle) conclude(number string, s *state, rule *rules.Rule, f report.Fi
 		a.sheet.Add(rule, at, f)
 	}
 	a.partial = a.partial || r.Verdict == report.Inconclusive
-	a.rows = append(a.rows, row{Step: r})
+	place := slices.IndexFunc(a.rows, func(r row) bool { return number == activated && r.Step.Step == deactivating })
+	if place < 0 {
+		place = len(a.rows)
+	}
+	a.rows = slices.Insert(a.rows, place, row{Step: r})
 }
 
 // hindered accounts for a state that the UE may have been kept from reaching, or from being seen to reach.
@@ -181,7 +185,7 @@ func (t *toggle) checkActivation() bool {
 		return true
 	case t.hindered(activated):
 	case t.last == nil:
-		if !t.attempt.sheet.Has(report.LevelInconclusive) {
+		if sheet := &t.attempt.sheet; !sheet.Has(report.LevelInconclusive) && !sheet.Has(report.LevelFail) {
 			t.conclude(activated, nil, rules.NotTriggered, report.Finding{Message: fmt.Sprintf("No write to <%s> was stored in the capture.", t.service.Element)})
 		}
 		t.attempt.partial = true
@@ -215,7 +219,7 @@ func (t *toggle) checkTimer() {
 	case !t.service.HasTimer() || t.timer == wanted || declared && !supported:
 	case supported || t.setTimer:
 		a := t.attempt
-		a.rows[len(a.rows)-1].Verdict = report.Fail
+		a.rows[slices.IndexFunc(a.rows, func(r row) bool { return r.Step.Step == activated })].Verdict = report.Fail
 		a.sheet.Add(rules.NotActivated, t.on.write.Time, report.Finding{Step: activated, Frame: t.on.write.Frame, Cite: rules.Spec + " " + a.of.ID + ".5",
 			Field: "NoReplyTimer", Expected: wanted, Actual: cmp.Or(t.timer, "absent"), Message: "The stored document does not have the no-reply time of the case."})
 	default:
