@@ -126,8 +126,8 @@ func (r *run) describeCapture(in *input) {
 		noun, text string
 	}{
 		{peeled.Cut, "frame", fmt.Sprintf("cut short by a snap length of %d bytes; capture with -s 0", peeled.SnapLength)},
-		{stats.Gaps[decode.LaterFragments], "datagram", "without their later IP fragments, as a port filter leaves them; filter by host"},
-		{stats.Gaps[decode.FirstFragment], "datagram", "without their first IP fragment"},
+		{stats.Gaps[decode.LaterFragments], "datagram", "with later IP fragments missing, as a port filter leaves them; filter by host"},
+		{stats.Gaps[decode.FirstFragment], "datagram", "with the first IP fragment missing"},
 		{stats.Gaps[decode.MissingESP], "ESP packet", "missing, by the sequence numbers"},
 		{stats.Gaps[decode.MissingTCP], "run", "of TCP bytes missing from SIP or XCAP"},
 		{stats.Gaps[decode.UnfinishedMessage], "message", "that the TCP stream breaks off in"},

@@ -44,3 +44,30 @@ func TestNoCasePassesOnAnotherProcedure(t *testing.T) {
 		}
 	}
 }
+
+// Each message that a case lists for the UE is really judged, under its own step and frame.
+func TestEveryCaseFailsOnEachSpoiltStep(t *testing.T) {
+	for _, c := range testcases.All() {
+		t.Run(c.ID, func(t *testing.T) {
+			spoilt := 0
+			for _, step := range inputOf(c.ID, synth.Case(c.ID, synth.Config{})).judge(t).Results[0].Steps {
+				if step.From != report.UE || step.Message[0] == '(' {
+					continue
+				}
+				r := synth.Case(c.ID, synth.Config{})
+				r.Frames()[step.Frame-1].Completes.Replace(`\A(.*?(SIP/2|HTTP/1))\.[01]`, "$1.9")
+				for _, in := range []input{inputOf(c.ID, r), inputOf("", r)} {
+					got := in.want(t, report.Fail)
+					all := findings(got)
+					if len(all) != 1 || all[0].Frame != step.Frame || in.id != "" && all[0].Step != step.Step {
+						t.Fatalf("want one finding, for step %s in frame %d, got:\n%s", step.Step, step.Frame, text(got))
+					}
+				}
+				spoilt++
+			}
+			if spoilt == 0 {
+				t.Fatal("the case has no step of the UE")
+			}
+		})
+	}
+}

@@ -150,8 +150,5 @@ var challengeCallID = &Rule{ID: "register.call-id", Field: "Call-ID", Fault: "do
 	return want(c.CallID == challenge.CallID, challenge.CallID, c.CallID)
 }}
 
-// The exceptions that registration cases make.
-var (
-	AfterISIMRefresh = table("8.15.5", "REGISTER after the ISIM has changed", always(refreshedIdentity).as(LabOnly))
-	FurtherIdentity  = table("8.14.5", "REGISTER for a further identity", always(furtherIdentity))
-)
+// AfterISIMRefresh is the exception that 8.15 makes.
+var AfterISIMRefresh = table("8.15.5", "REGISTER after the ISIM has changed", always(refreshedIdentity).as(LabOnly))

@@ -192,12 +192,6 @@ var refreshedIdentity = &Rule{ID: "isim.refreshed", Field: "Authorization", Leve
 		return bad("the new content of the ISIM", name)
 	}}
 
-var furtherIdentity = &Rule{ID: "register.further-identity", Field: "To", Fault: "is for an identity that is registered already", check: func(c *Context) Outcome {
-	to := c.Address(sip.To).URI
-	return want(!slices.ContainsFunc(c.registration().Bindings, func(b timeline.Binding) bool { return b.Identity.SameIdentity(to) }),
-		"an identity of another implicit registration set", to.Raw)
-}}
-
 // ownIdentity holds a URI to the identities that the network has registered for the UE.
 func (c *Context) ownIdentity(u sip.URI) Outcome {
 	r := c.registration()

@@ -74,11 +74,7 @@ func (a *attempt) endsEarly(s *step, due capture.Time, decisive bool) {
 // lost accounts for a request that only its response shows.
 func (a *attempt) lost(s *step, e *event) report.Verdict {
 	a.obstructed, a.partial = true, true
-	from := e.Time
-	if len(a.matched) > 0 {
-		from = min(from, a.matched[len(a.matched)-1].Time)
-	}
-	g := cmp.Or(a.timeline.GapBetween(e.Time, e.Time), a.timeline.GapBetween(from, e.Time))
+	g := a.timeline.GapBetween(e.Time.Add(-timeline.TransactionTimeout), e.Time)
 	decisive := e.FromUE && s.number != unscripted && a.strict() || g.Kind == decode.UnopenedESP
 	sentence := fmt.Sprintf("The capture lacks the %s that frame %d answers", e.Method, e.Frame)
 	if g.Kind != decode.MissedRequest {

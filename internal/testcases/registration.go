@@ -133,7 +133,7 @@ func refreshes(first int) seq {
 
 // further is C.x.
 func further(number string) seq {
-	return as(number, "C.x", 1)(ue("", register(timeline.Additional)).user().with(rules.FurtherIdentity), ss("", unauthorized).stimulus(), ue("", answer),
+	return as(number, "C.x", 1)(ue("", register(timeline.Additional)).user(), ss("", unauthorized).stimulus(), ue("", answer),
 		ss("", registered).stimulus(), ss("", notify(timeline.Reg)), ue("", ok(sip.NOTIFY)))
 }
 

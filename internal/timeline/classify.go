@@ -66,6 +66,8 @@ func (t *tracker) purposeOf(e *Event, secured, responds bool) Purpose {
 		return Initial
 	case !r.Live && r.Previous == nil && (e.ESP != nil || responds && (secured || !e.Has(sip.SecurityClient))):
 		return Refresh // the capture starts in the middle of a registration
+	case !r.Live && e.ESP != nil && responds:
+		return Refresh // it has SAs, from an authentication that the capture does not show to have succeeded
 	case !r.Live:
 		return Initial
 	case !e.Has(sip.Contact):

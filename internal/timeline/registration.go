@@ -131,7 +131,9 @@ func OwnContact(ok, register *sip.Message) (sip.Address, bool) {
 			return instance != "" && c.Params.Value("+sip.instance") == instance && c.Params.Value("expires") != "0"
 		},
 		func(c sip.Address) bool { return sip.SameHost(c.URI.Host, own.URI.Host) },
-		func(c sip.Address) bool { return len(contacts) == 1 && !c.Params.Has("+sip.instance") },
+		func(c sip.Address) bool {
+			return len(contacts) == 1 && (own.URI.Raw == "" || !c.Params.Has("+sip.instance"))
+		},
 	} {
 		if i := slices.IndexFunc(contacts, same); i >= 0 {
 			return contacts[i], true
