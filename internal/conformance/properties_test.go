@@ -183,6 +183,7 @@ func TestAResultIsTheSameAloneAndAmongOthers(t *testing.T) {
 				if n == 1 {
 					r.Find(">REGISTER").Replace(`Supported: path`, "Supported: other")
 				}
+				r.End = synth.Epoch.Add(time.Hour) // or the others would decide whether a deadline passes
 				runs, packets, all.keys = append(runs, r), append(packets, r.Packets(synth.Segmenting{})), all.keys+r.BareLog()
 			}
 			together := all.withFrames(synth.Framing{}.Frames(synth.Merge(packets...))).judge(t)

@@ -112,10 +112,10 @@ var registerExpiry = &Rule{ID: "register.expires", Field: "Expires", Fault: "doe
 		return want(seconds >= least, "at least "+strconv.Itoa(int(least))+", the Min-Expires of the 423", actual).in(in.String())
 	}
 	if seconds > defaultExpiry || c.Reg.Previous != nil && !c.Reg.Live && c.Reply == timeline.Unprompted {
-		if c.registration().Previous == nil && !c.Opening {
+		if c.registration().Previous == nil && (!c.Opening || c.MayContinue()) {
 			return needs(needsRegistration) // there may have been a 423
 		}
-		if c.Reg.MinExpires > 0 && seconds >= c.Reg.MinExpires {
+		if c.Reg.MinExpires > 0 && seconds >= c.Reg.MinExpires || !c.Opening && seconds > defaultExpiry && asksFor(c.Reg.Previous.Message, seconds) {
 			return ok
 		}
 	}
@@ -124,6 +124,12 @@ var registerExpiry = &Rule{ID: "register.expires", Field: "Expires", Fault: "doe
 	}
 	return want(seconds == defaultExpiry, "600000", actual).in(in.String())
 }}
+
+// asksFor lets a longer expiry, which may stem from a 423 before the capture, be judged only where it first appears.
+func asksFor(register *sip.Message, seconds uint32) bool {
+	asked, _, _ := timeline.Requested(register)
+	return asked == seconds
+}
 
 var zeroExpiry = &Rule{ID: "deregister.expires", Field: "Expires", Fault: "does not ask for its contact to be removed", Cite: "TS 24.229 5.1.1.6.1", check: func(c *Context) Outcome {
 	if c.Get(sip.Contact) == "*" {

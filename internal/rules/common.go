@@ -164,7 +164,7 @@ func present(id string, h sip.Header) *Rule {
 }
 
 func absent(id string, h sip.Header) *Rule {
-	return &Rule{ID: id, Field: h.String(), Fault: "has a " + h.String() + " header that it must not have", check: func(c *Context) Outcome {
+	return &Rule{ID: id, Field: h.String(), Fault: "has the header " + h.String() + ", which it must not have", check: func(c *Context) Outcome {
 		return want(!c.Has(h), "absent", c.Joined(h))
 	}}
 }

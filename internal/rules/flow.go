@@ -142,7 +142,7 @@ func Describe(g *decode.Gap) string {
 	case decode.UnansweredSYN:
 		return fmt.Sprintf("its ESP holds only %s to %s, from frame %d, that nobody answered", Count(g.Count, "TCP SYN"), g.SYN.Dst, g.After.Frame)
 	case decode.MissedRequest:
-		return fmt.Sprintf("frame %d answers a %s that is not in the capture", g.Before.Frame, g.Detail)
+		return fmt.Sprintf("the %[2]s that frame %[1]d answers is not in the capture", g.Before.Frame, g.Detail)
 	case decode.MissedResponse:
 		return fmt.Sprintf("frame %d follows from a %s that is not in the capture", g.Before.Frame, g.Detail)
 	}

@@ -160,7 +160,10 @@ var clientRenewed = &Rule{ID: "security-client.renewed", Field: "Security-Client
 
 var clientAfterRefusal = &Rule{ID: "security-client.after-refusal", Field: "Security-Client", Fault: "does not offer new SPIs and a new client port after an invalid challenge",
 	Cite: Spec + " 9.1.4, 9.2.4", check: func(c *Context) Outcome {
-		before := []*sip.Message{c.registration().Previous.Message}
+		if c.registration().Previous == nil {
+			return needs(needsRegistration)
+		}
+		before := []*sip.Message{c.Reg.Previous.Message}
 		for _, e := range c.Earlier {
 			if e.Is(sip.REGISTER) {
 				before = append(before, e.Message)

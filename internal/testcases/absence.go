@@ -21,7 +21,7 @@ import (
 // absent says why the message of a step is not there, and whose doing that is.
 func (a *attempt) absent(s *step, found search) {
 	switch {
-	case a.inPreamble:
+	case a.inPreamble, s.waived:
 	case s.purpose == timeline.Refresh && s.reply == timeline.Unprompted:
 		a.absentRefresh(s, found)
 	case found.trigger == nil:
@@ -233,9 +233,9 @@ func (a *attempt) overtaker(s *step, found search) *event {
 		return found.instead
 	case s.reply != timeline.Unprompted && a.timeline.End.Sub(trigger.Time) < timeline.TransactionTimeout:
 		return found.instead
-	case s.method == sip.PRACK, s.place == inCall:
-		invite := a.opener
-		if s.method == sip.PRACK {
+	case s.method == sip.PRACK && s.place == asReaction, s.place == inCall:
+		invite := a.ownInvite()
+		if s.place == asReaction {
 			invite = trigger.Request
 		}
 		// Outside the lab, the final response may be all that the UE got.

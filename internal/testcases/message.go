@@ -193,7 +193,7 @@ func (a *attempt) findReaction(s *step) search {
 	if s.method == sip.MESSAGE {
 		cause = a.last[slot{!s.fromUE, sip.MESSAGE, false}]
 	}
-	if cause == nil || a.reacted[cause] || s.method == sip.PRACK && !cause.IsReliable() && cause.Effect == nil ||
+	if cause == nil || a.reacted[cause] || s.method == sip.PRACK && (cause != a.previous || !cause.IsReliable() && cause.Effect == nil) ||
 		s.method == sip.MESSAGE && cause.FinalStatus() >= 300 || s.method != sip.MESSAGE && (s.method == sip.ACK) != cause.IsFinal() {
 		return search{}
 	}

@@ -140,7 +140,7 @@ func further(number string) seq {
 // deregistration is C.30. The UE may answer the last NOTIFY late, or never.
 var deregistration = seq{
 	repeated(ue("0A", request(sip.SUBSCRIBE, justBefore, unsubscribes).of(timeline.Reg)), ss("0B", ok(sip.SUBSCRIBE)),
-		optional(ss("0C", lastNotify), optional(ue("0D", ok(sip.NOTIFY))))),
+		optional(ss("0C", lastNotify), ue("0D", ok(sip.NOTIFY)).mayNeverCome())),
 	ue("1", deregister).user(),
 	ss("2", registered),
 }

@@ -4,6 +4,7 @@ package testcases
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"imscheck/internal/decode"
@@ -47,6 +48,8 @@ type step struct {
 	byUser bool
 	// byScript marks a message that the lab demands and a UE elsewhere does not owe.
 	byScript bool
+	// waived marks a message that the case lets the UE leave out, although SIP calls for it.
+	waived bool
 	// isStimulus marks a network message without which the case says nothing.
 	isStimulus bool
 	// needs is what a network message must be like to serve as the stimulus.
@@ -78,6 +81,11 @@ func (s step) scripted() *step {
 	return &s
 }
 
+func (s step) mayNeverCome() *step {
+	s.waived = true
+	return &s
+}
+
 func (s step) stimulus() *step {
 	s.isStimulus = true
 	return &s
@@ -100,6 +108,9 @@ func (s *step) describe(lines []Line, remark string) []Line {
 	remarks := []string{s.within, remark}
 	if s.byUser {
 		remarks = append(remarks, "triggered by the user")
+	}
+	if s.waived {
+		remarks = append(remarks, "may come late, or never")
 	}
 	if s.needs != nil {
 		remarks = append(remarks, "with "+s.needs.text)
@@ -182,8 +193,8 @@ func (b *branch) run(a *attempt) {
 func (b *branch) first() []*step { return nil }
 
 func (b *branch) describe(lines []Line, remark string) []Line {
-	if b.remark == remark {
-		remark = ""
+	if strings.Contains(remark, b.remark) {
+		return b.body.describe(lines, remark)
 	}
 	return b.body.describe(lines, join(remark, b.remark))
 }

@@ -1,9 +1,11 @@
 package timeline
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
+	"imscheck/internal/aka"
 	"imscheck/internal/sip"
 )
 
@@ -40,12 +42,26 @@ func (t *tracker) classify(e *Event) {
 		return
 	case r.status == 0 && sameCall && responds && isNewNonce(r, credentials) && e.Time.Sub(r.Previous.Time) < TransactionTimeout:
 		e.Reply = Answer
+	case resync:
+		e.Reply, e.Purpose, e.Opening = Resync, cmp.Or(r.purpose, Initial), !secured
+		return
+	case r.status == 0 && !responds && !secured && hasAKANonce(credentials) && (sameCall && isNewNonce(r, credentials) || e.MayContinue()):
+		e.Reply, e.Purpose, e.Opening = Reject, Initial, true
+		return
 	default:
 		e.Purpose = t.purposeOf(e, secured, responds)
 		e.Opening = e.Purpose == Initial
 		return
 	}
 	e.Opening = r.opening && e.Reply != Answer
+}
+
+// MayContinue reports whether a REGISTER is the first in the capture and yet, by its number, seems to follow another.
+func (e *Event) MayContinue() bool { return e.Reg.Previous == nil && e.CSeq > 1 }
+
+func hasAKANonce(c sip.Credentials) bool {
+	_, ok := aka.ParseNonce(c.Value("nonce"))
+	return ok
 }
 
 func isNewNonce(r *Registration, c sip.Credentials) bool {
@@ -66,6 +82,8 @@ func (t *tracker) purposeOf(e *Event, secured, responds bool) Purpose {
 		return Initial
 	case !r.Live && r.Previous == nil && (e.ESP != nil || responds && (secured || !e.Has(sip.SecurityClient))):
 		return Refresh // the capture starts in the middle of a registration
+	case e.MayContinue() && e.FinalStatus() == 200 && !e.Has(sip.Authorization) && !t.subscribesAfter(e):
+		return Refresh // as above, with GIBA
 	case !r.Live && e.ESP != nil && responds:
 		return Refresh // it has SAs, from an authentication that the capture does not show to have succeeded
 	case !r.Live:
@@ -93,6 +111,10 @@ func (t *tracker) startsAfresh(e *Event) bool {
 	if r.Scheme != GIBA || e.Has(sip.SecurityClient) || r.Accepted == nil && e.Final() == nil {
 		return true
 	}
+	return t.subscribesAfter(e)
+}
+
+func (t *tracker) subscribesAfter(e *Event) bool {
 	for _, next := range t.Events[e.Index+1 : min(e.Index+16, len(t.Events))] {
 		if next.Is(sip.SUBSCRIBE) && next.ToTag == "" && packageOf(next.Message) == Reg {
 			return next.Time.Sub(e.Time) < TransactionTimeout
@@ -113,7 +135,7 @@ func isAdditional(e *Event) bool {
 }
 
 // schemeOf goes by what the UE asks for and, failing that, by how the network answers.
-func schemeOf(e *Event) Scheme {
+func (t *tracker) schemeOf(e *Event) Scheme {
 	var challenge sip.Credentials
 	if final := e.Final(); final != nil && final.Status == 401 {
 		challenge = final.Credentials(sip.WWWAuthenticate)
@@ -132,6 +154,24 @@ func schemeOf(e *Event) Scheme {
 		return Digest
 	case e.Lost && e.FinalStatus() != 200:
 		return AKA
+	case e.Lost:
+		return t.schemeShownAfter(e)
+	}
+	return GIBA
+}
+
+// schemeShownAfter goes by the UE's next requests, for a REGISTER that the capture lacks.
+func (t *tracker) schemeShownAfter(e *Event) Scheme {
+	for _, next := range t.Events[e.Index+1 : min(e.Index+lookBack, len(t.Events))] {
+		switch {
+		case !next.FromUE || !next.IsRequest() || next.Lost:
+		case next.ESP != nil || next.Has(sip.SecurityVerify):
+			return AKA
+		case next.Method == sip.REGISTER && next.Has(sip.Authorization):
+			return Digest
+		case next.Method == sip.REGISTER:
+			return GIBA
+		}
 	}
 	return GIBA
 }

@@ -28,7 +28,7 @@ type Directory struct {
 
 // stray is what was seen of an address that may yet prove to be a UE's.
 type stray struct {
-	requests []*decode.SIP
+	messages []*decode.SIP
 	gaps     []*decode.Gap
 	last     capture.Time
 }
@@ -86,7 +86,7 @@ func (d *Directory) Drop(now capture.Time, test func(*UE) bool) {
 	})
 	for addr, s := range d.strays {
 		if now.Sub(s.last) > TransactionTimeout {
-			s.requests = nil
+			s.messages = nil
 		}
 		if now.Sub(s.last) > strayLife && !slices.ContainsFunc(s.gaps, func(g *decode.Gap) bool { return g.Kind == decode.FirstFragment }) {
 			delete(d.strays, addr)
@@ -122,12 +122,14 @@ func (d *Directory) AddSIP(m *decode.SIP) bool {
 	}
 	switch {
 	case m.Src.Addr() == d.named || isFromDevice(m):
-		d.give(d.newDevice(m.Src), m, true)
+		d.give(d.newDevice(m.Src, m), m, true)
 	case m.Dst.Addr() == d.named || isToDevice(m):
-		d.give(d.newDevice(m.Dst), m, false)
+		d.give(d.newDevice(m.Dst, m), m, false)
 	default:
-		if s := d.stray(m.Dst.Addr(), m.Time); s != nil && m.IsRequest() {
-			s.requests = remember(s.requests, m, perStray)
+		for _, addr := range []netip.Addr{m.Dst.Addr(), m.Src.Addr()} {
+			if s := d.stray(addr, m.Time); s != nil {
+				s.messages = remember(s.messages, m, 2*perStray)
+			}
 		}
 		return false
 	}
@@ -147,18 +149,20 @@ func (d *Directory) stray(addr netip.Addr, at capture.Time) *stray {
 	return s
 }
 
-func (d *Directory) newDevice(at netip.AddrPort) *UE {
+func (d *Directory) newDevice(at netip.AddrPort, first *decode.SIP) *UE {
 	addr := at.Addr()
 	u := d.newUE(addr)
 	u.hasSIP, u.ports = true, []uint16{at.Port()}
 	d.byAddr[addr] = remember(d.byAddr[addr], u, perAddress)
 	if s := d.strays[addr]; s != nil {
-		for _, m := range s.requests {
-			if m.Src.Addr() != addr {
-				d.give(u, m, false)
+		for _, m := range s.messages {
+			fromUE := m.Src.Addr() == addr
+			recent := first.Time.Sub(m.Time) < TransactionTimeout
+			if recent && m.Src.Addr() != m.Dst.Addr() && (m.IsRequest() != fromUE || m.CallID == first.CallID) {
+				d.give(u, m, fromUE)
 			}
 		}
-		s.requests = nil
+		s.messages = nil
 		d.adoptGaps(u, addr)
 	}
 	return u
@@ -217,7 +221,7 @@ func last(all []*UE) *UE {
 func (d *Directory) registrant(m *decode.SIP) *UE {
 	all := d.byAddr[m.Src.Addr()]
 	if len(all) == 0 {
-		return d.newDevice(m.Src)
+		return d.newDevice(m.Src, m)
 	}
 	if len(all) == 1 && slices.Contains(all[0].callIDs, m.CallID) {
 		return all[0]
@@ -236,7 +240,7 @@ func (d *Directory) registrant(m *decode.SIP) *UE {
 			return u
 		}
 	}
-	return d.newDevice(m.Src)
+	return d.newDevice(m.Src, m)
 }
 
 func (d *Directory) give(u *UE, m *decode.SIP, fromUE bool) {

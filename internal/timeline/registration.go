@@ -156,16 +156,16 @@ func (t *tracker) register(e *Event) *Registration {
 	t.classify(e)
 	r := *e.Reg
 	if e.Opening {
-		e.Scheme = schemeOf(e)
+		e.Scheme = t.schemeOf(e)
 		r.Scheme, r.First, r.Bindings, r.Answer, r.Live = e.Scheme, e.SIP, nil, nil, false
 		if e.Reply == Unprompted {
 			r.Challenge, r.Temporary, r.MinExpires, r.Since = nil, nil, 0, e.Time
 		}
 	} else if r.First == nil && r.Scheme == UnknownScheme && !e.Lost {
-		e.Scheme = schemeOf(e)
+		e.Scheme = t.schemeOf(e)
 		r.Scheme = e.Scheme
 	}
-	if e.Reply == Answer && r.status != 401 { // the capture lacks the challenge
+	if e.Reply != Unprompted && e.Reply != Retry && r.status != 401 { // the capture lacks the challenge
 		r.Challenge, r.Temporary, r.Current = nil, nil, nil
 		before := r
 		e.Reg = &before
