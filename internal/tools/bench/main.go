@@ -1,0 +1,169 @@
+// Command bench builds large captures, checks the verdicts on them, and times
+// ims-check beside tcpdump and tshark. Run it from the root of the module, on Linux with GNU time.
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"imscheck/report"
+)
+
+var (
+	keep   = flag.String("dir", "", "keep the captures in this directory, and use those that are there")
+	runs   = flag.Int("runs", 9, "runs of each command; the median time is shown")
+	tshark = flag.Bool("tshark", true, "time tshark too, once, which takes minutes")
+)
+
+func main() {
+	flag.Parse()
+	if err := run(); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run() (err error) {
+	dir := *keep
+	if dir == "" {
+		if dir, err = os.MkdirTemp("", "ims-check-bench"); err != nil {
+			return err
+		}
+		defer func() { err = cmp.Or(err, os.RemoveAll(dir)) }()
+	}
+	if dir, err = filepath.Abs(dir); err != nil {
+		return err
+	}
+	if out, err := exec.Command("go", "build", "-o", filepath.Join(dir, "ims-check"), "./cmd/ims-check").CombinedOutput(); err != nil {
+		return fmt.Errorf("%w: %s", err, out)
+	}
+	if err := os.Chdir(dir); err != nil {
+		return err
+	}
+	fmt.Printf("%d cores, %s\n\n| Capture | Command | Time | Times tcpdump | Peak memory |\n| --- | --- | --- | --- | --- |\n", runtime.NumCPU(), runtime.Version())
+	for _, w := range []workload{{"signalling", 2000, 0}, {"field", 200, 2_000_000}, {"signalling-20000", 20000, 0}} {
+		if _, err := os.Stat(w.name + ".pcap"); err != nil {
+			if err := w.write(); err != nil {
+				return err
+			}
+		}
+		if err := w.measure(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// contender is a command with what it has cost.
+type contender struct {
+	label string
+	args  []string
+	// results is how many passes ims-check must report.
+	results int
+	times   []time.Duration
+	peakKiB int
+}
+
+func (w workload) contenders() []*contender {
+	file := w.name + ".pcap"
+	own := func(label, keys string, results int, more ...string) *contender {
+		return &contender{label: label, args: append([]string{"./ims-check", file, "--keys", w.name + keys}, more...), results: results}
+	}
+	return []*contender{
+		{label: "tcpdump, filter only", args: []string{"tcpdump", "-n", "-r", file, "-w", os.DevNull, "esp"}},
+		own("ims-check --case 8.2", ".log", w.ues, "--case", "8.2"),
+		own("the same, as JSON", ".log", w.ues, "--case", "8.2", "--format", "json"),
+		own("the same, bare CK and IK", ".bare", w.ues, "--case", "8.2"),
+		own("the same, bare and shuffled", ".shuffled", w.ues, "--case", "8.2"),
+		own("ims-check, audit", ".log", 4*w.ues),
+	}
+}
+
+func (w workload) measure() error {
+	all := w.contenders()
+	for _, c := range all[1:] {
+		if err := c.verify(); err != nil {
+			return err
+		}
+	}
+	for range *runs { // in turn, so that all meet the same load
+		for _, c := range all {
+			if _, err := c.time(); err != nil {
+				return err
+			}
+		}
+	}
+	if *tshark && w.ues <= 2000 {
+		c, err := w.timeTshark()
+		if err != nil {
+			return err
+		}
+		all = append(all, c)
+	}
+	info, err := os.Stat(w.name + ".pcap")
+	if err != nil {
+		return err
+	}
+	name := fmt.Sprintf("%s, %d MB", w.name, info.Size()/1e6)
+	for _, c := range all {
+		fmt.Printf("| %s | %s | %.3f s | %.1f | %d MB |\n", name, c.label, c.median().Seconds(), float64(c.median())/float64(all[0].median()), c.peakKiB*1024/1e6)
+		name = ""
+	}
+	return nil
+}
+
+func (c *contender) verify() error {
+	out, err := exec.Command(c.args[0], append(c.args[1:], "--format", "json")...).Output()
+	var r report.Report
+	if err = cmp.Or(err, json.Unmarshal(out, &r)); err != nil || r.Verdict != report.Pass || len(r.Results) != c.results {
+		return fmt.Errorf("%s: want %d passes, got %d results and %q (%w)", c.args, c.results, len(r.Results), r.Verdict, err)
+	}
+	return nil
+}
+
+// time goes through GNU time, since a child of this large process would be charged with its memory.
+func (c *contender) time() ([]byte, error) {
+	cmd := exec.Command("time", append([]string{"-f", "%M", "-o", "peak"}, c.args...)...)
+	out, err := os.Create("output")
+	if err != nil {
+		return nil, err
+	}
+	cmd.Stdout, cmd.Env = out, append(os.Environ(), "WIRESHARK_CONFIG_DIR=.")
+	start := time.Now()
+	err = cmd.Run()
+	c.times = append(c.times, time.Since(start))
+	peak, readErr := os.ReadFile("peak")
+	kib, parseErr := strconv.Atoi(strings.TrimSpace(string(peak)))
+	if err = cmp.Or(err, out.Close(), readErr, parseErr); err != nil {
+		return nil, fmt.Errorf("%s: %w", c.args, err)
+	}
+	c.peakKiB = max(c.peakKiB, kib)
+	return os.ReadFile("output")
+}
+
+func (c *contender) median() time.Duration { return slices.Sorted(slices.Values(c.times))[len(c.times)/2] }
+
+func (w workload) timeTshark() (*contender, error) {
+	table, err := os.ReadFile(w.name + ".esp_sa")
+	if err = cmp.Or(err, os.WriteFile("esp_sa", table, 0o600)); err != nil {
+		return nil, err
+	}
+	c := &contender{label: "tshark with the keys", args: []string{"tshark", "-n", "-r", w.name + ".pcap", "-o", "esp.enable_encryption_decode:TRUE",
+		"-o", "tcp.try_heuristic_first:TRUE", "-o", "udp.try_heuristic_first:TRUE", "-Y", "sip", "-T", "fields", "-e", "sip.CSeq"}}
+	out, err := c.time()
+	if n := bytes.Count(out, []byte("\n")); err == nil && n != 14*w.ues {
+		err = fmt.Errorf("tshark found %d messages of %d", n, 14*w.ues)
+	}
+	return c, err
+}
