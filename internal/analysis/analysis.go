@@ -11,6 +11,7 @@ import (
 	"net/netip"
 	"runtime"
 	"strings"
+	"sync"
 	"time"
 
 	"imscheck/internal/capture"
@@ -59,6 +60,8 @@ type run struct {
 	workers   int
 	decoder   *decode.Decoder
 	directory *timeline.Directory
+	// filing must be waited for before the directory is used.
+	filing sync.WaitGroup
 
 	start, now capture.Time
 	// The keys that the capture itself gave, by source.
@@ -96,7 +99,11 @@ func Run(ctx context.Context, files []capture.File, options Options) (*Analysis,
 		in.recycle(b)
 		r.checkpoint(ctx)
 	}
-	if err := cmp.Or(ctx.Err(), in.err); err != nil {
+	r.filing.Wait()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := in.err; err != nil {
 		return nil, err
 	}
 	r.judgeAll(ctx)
@@ -182,7 +189,7 @@ func (r *run) loadKeys() error {
 	return nil
 }
 
-// take decodes a batch and gives its messages to their UEs.
+// take decodes a batch.
 func (r *run) take(b *batch) {
 	r.start, r.now = cmp.Or(r.start, b.start), b.now
 	for _, block := range b.secrets {
@@ -190,13 +197,10 @@ func (r *run) take(b *batch) {
 		r.inSecrets += summary.SAs
 	}
 	out := r.decoder.Decode(b.datagrams, b.now, b.last)
-	for _, m := range out.SIP {
-		if !r.directory.AddSIP(m) && r.Ladders == EveryLeg {
-			r.otherLegs = append(r.otherLegs, m)
-		}
-	}
-	for _, x := range out.Exchanges {
-		r.directory.AddExchange(x)
+	r.filing.Wait()
+	r.filing.Go(func() { r.file(&out) })
+	if len(out.Gaps) > 0 { // the decoder goes on changing these, and they need their UEs to be known
+		r.filing.Wait()
 	}
 	for _, g := range out.Gaps {
 		r.directory.AddGap(g)
@@ -211,4 +215,16 @@ func (r *run) take(b *batch) {
 		r.inCx[key.ID()] = true
 	}
 	r.out.SAs, r.out.Plaintexts = append(r.out.SAs, out.SAs...), append(r.out.Plaintexts, out.Plaintexts...)
+}
+
+// file gives messages to their UEs, while the next batch is decoded.
+func (r *run) file(out *decode.Output) {
+	for _, m := range out.SIP {
+		if !r.directory.AddSIP(m) && r.Ladders == EveryLeg {
+			r.otherLegs = append(r.otherLegs, m)
+		}
+	}
+	for _, x := range out.Exchanges {
+		r.directory.AddExchange(x)
+	}
 }

@@ -16,7 +16,7 @@ import (
 // conclude puts the results in order, and gives each requested case at least one.
 func (r *run) conclude(in *input) {
 	rep := r.out.Report
-	slices.SortStableFunc(r.results, func(a, b testcases.Result) int { return cmp.Compare(a.Frame, b.Frame) })
+	slices.SortStableFunc(r.results, func(a, b *testcases.Result) int { return cmp.Compare(a.Frame, b.Frame) })
 	rep.Results = make([]report.Result, 0, len(r.results)+1)
 	if len(r.cases) == 0 {
 		for i := range r.results {
@@ -41,10 +41,10 @@ func (r *run) conclude(in *input) {
 
 func (r *run) concludeCase(c *testcases.Case, in *input) {
 	rep := r.out.Report
-	attempted := slices.ContainsFunc(r.results, func(x testcases.Result) bool { return x.Case == c.ID && !x.Bystander })
+	attempted := slices.ContainsFunc(r.results, func(x *testcases.Result) bool { return x.Case == c.ID && !x.Bystander })
 	before, leftOut := len(rep.Results), 0
 	for i := range r.results {
-		switch x := &r.results[i]; {
+		switch x := r.results[i]; {
 		case x.Case != c.ID && (x.Case != testcases.NoCase || c != r.cases[0]):
 		case x.Bystander && attempted:
 			leftOut++

@@ -10,8 +10,8 @@ import (
 // A batch is handed over when it reaches one of these.
 const (
 	batchBytes     = 512 << 10
-	batchDatagrams = 4096
-	batchesAhead   = 4
+	batchDatagrams = 2048
+	batchesAhead   = 2
 )
 
 // batch is a run of datagrams with their own copy of the bytes.
@@ -21,6 +21,10 @@ type batch struct {
 	secrets    [][]byte
 	start, now capture.Time
 	last       bool
+}
+
+func newBatch() *batch {
+	return &batch{bytes: make([]byte, 0, batchBytes+batchBytes/8), datagrams: make([]capture.Datagram, 0, batchDatagrams)}
 }
 
 // input reads frames ahead of the decoder. Its counts are valid once the last batch has come.
@@ -35,7 +39,7 @@ type input struct {
 }
 
 func startReading(ctx context.Context, files []capture.File) (*input, error) {
-	in := &input{full: make(chan *batch, batchesAhead), free: make(chan *batch, batchesAhead+2), current: &batch{}}
+	in := &input{full: make(chan *batch, batchesAhead), free: make(chan *batch, batchesAhead+2), current: newBatch()}
 	reader, err := capture.Open(ctx, files, func(block []byte) { in.current.secrets = append(in.current.secrets, bytes.Clone(block)) })
 	if err != nil {
 		return nil, err
@@ -78,7 +82,7 @@ func (in *input) send(ctx context.Context, c *clock) {
 		select {
 		case in.current = <-in.free:
 		default:
-			in.current = &batch{bytes: make([]byte, 0, batchBytes+batchBytes/8), datagrams: make([]capture.Datagram, 0, len(b.datagrams)*9/8)}
+			in.current = newBatch()
 		}
 	}
 	select {

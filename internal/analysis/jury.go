@@ -29,7 +29,7 @@ const (
 
 // jury collects what the UEs were found to have done.
 type jury struct {
-	results        []testcases.Result
+	results        []*testcases.Result
 	lastCheckpoint capture.Time
 	// subscriberSeen is set once a UE answers to an identity in the profile.
 	subscriberSeen bool
@@ -73,6 +73,7 @@ func (r *run) checkpoint(ctx context.Context) {
 		return
 	}
 	r.lastCheckpoint = r.now
+	r.filing.Wait()
 	var due []hearing
 	gone := map[*timeline.UE]bool{}
 	for _, u := range r.directory.Active() {
@@ -144,6 +145,7 @@ func (r *run) judge(h *hearing, settings *rules.Settings) {
 	}()
 	u := h.ue
 	t := timeline.Track(u, r.start, max(r.now, u.Last))
+	defer t.Release()
 	var all testcases.Outcome
 	if r.isWanted(u) {
 		if len(r.cases) == 0 {
@@ -175,7 +177,9 @@ func (r *run) record(h *hearing) {
 	if r.ues[h.ue.Number], r.sole = true, h.ue; len(r.ues) > 1 {
 		r.sole = nil
 	}
-	r.results = append(r.results, h.results...)
+	for i := range h.results {
+		r.results = append(r.results, &h.results[i])
+	}
 	if r.sipGap == nil {
 		r.sipGap = h.sipGap
 	}

@@ -17,8 +17,22 @@ import (
 
 	"imscheck/internal/analysis"
 	"imscheck/internal/capture"
+	"imscheck/internal/heap"
 	"imscheck/internal/spelling"
 )
+
+// totalSize is -1 if a capture is no plain file.
+func totalSize(captures []string) int64 {
+	var total int64
+	for _, path := range captures {
+		info, err := os.Stat(path)
+		if err != nil || !info.Mode().IsRegular() {
+			return -1
+		}
+		total += info.Size()
+	}
+	return total
+}
 
 // analyse runs the captures as one or, with --each, one by one.
 func (v *invocation) analyse(ctx context.Context, captures []string, options analysis.Options) (*analysis.Analysis, error) {
@@ -30,7 +44,9 @@ func (v *invocation) analyse(ctx context.Context, captures []string, options ana
 		return nil, errors.New("standard input is named twice; save one of the inputs to a file")
 	}
 	options.Cases, options.UE, options.Release, options.Tolerance = v.cases, v.ue, v.release, v.tolerance
-	bar := startProgress(captures)
+	size := totalSize(captures)
+	heap.Prepare(size)
+	bar := startProgress(size)
 	defer bar.stop()
 	if !v.each {
 		return v.analyseOne(ctx, captures, v.keys, options, bar)

@@ -16,18 +16,10 @@ type progress struct {
 	stopping, done chan struct{}
 }
 
-func startProgress(captures []string) *progress {
+// startProgress shows a spinner for a total of -1.
+func startProgress(total int64) *progress {
 	if !term.IsTerminal(int(os.Stderr.Fd())) {
 		return nil
-	}
-	var total int64
-	for _, path := range captures {
-		info, err := os.Stat(path)
-		if err != nil || !info.Mode().IsRegular() {
-			total = -1 // a spinner
-			break
-		}
-		total += info.Size()
 	}
 	p := &progress{stopping: make(chan struct{}), done: make(chan struct{})}
 	go p.draw(total)

@@ -90,7 +90,9 @@ func (l *link) segment(wire *Wire, b []byte) {
 		peer.stream.Acked(header.Ack, wire.Stamp)
 	}
 	if !header.RST {
-		own.stream.Add(&tcp.Segment[Wire]{Stamp: wire.Stamp, Seq: header.Seq, Data: data, FIN: header.FIN, Origin: *wire})
+		seg := &l.shard.segment
+		*seg = tcp.Segment[Wire]{Stamp: wire.Stamp, Seq: header.Seq, Data: data, FIN: header.FIN, Origin: *wire}
+		own.stream.Add(seg)
 	}
 }
 

@@ -2,9 +2,11 @@ package decode
 
 import (
 	"cmp"
+	"encoding/binary"
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"imscheck/internal/capture"
@@ -59,32 +61,39 @@ func pairOf(a, b netip.Addr) pair {
 
 func shardOf(d *capture.Datagram) int {
 	a, b := d.Src.As16(), d.Dst.As16()
-	var sum uint32
-	for i := range a {
-		sum = sum*31 + uint32(a[i]^b[i])
-	}
-	return int(sum * 0x9e3779b1 >> 28)
+	word := binary.BigEndian.Uint64
+	const golden = 0x9e3779b97f4a7c15
+	return int(((word(a[:])^word(b[:]))*golden + (word(a[8:]) ^ word(b[8:]))) * golden >> 60)
 }
 
-// parallel runs work(w) for each worker, which owns every workers-th shard.
-func (d *Decoder) parallel(work func(worker int)) {
-	var wg sync.WaitGroup
-	for w := 1; w < d.workers; w++ {
-		wg.Go(func() { work(w) })
+// parallel runs work on each shard. A worker takes the next shard when it is free.
+func (d *Decoder) parallel(work func(*shard)) {
+	var next atomic.Int32
+	worker := func() {
+		for n := next.Add(1) - 1; n < shardCount; n = next.Add(1) - 1 {
+			work(&d.shards[n])
+		}
 	}
-	work(0)
+	var wg sync.WaitGroup
+	for range d.workers - 1 {
+		wg.Go(worker)
+	}
+	worker()
 	wg.Wait()
 }
 
 // Decode takes in a batch of datagrams in capture order. now is the time that
 // the capture has reached, and final is set for the last batch.
 func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool) Output {
-	d.parallel(func(worker int) {
-		for i := range batch {
-			if n := shardOf(&batch[i]); n%d.workers == worker {
-				d.shards[n].datagram(&batch[i])
-			}
+	for i := range batch {
+		s := &d.shards[shardOf(&batch[i])]
+		s.queue = append(s.queue, &batch[i])
+	}
+	d.parallel(func(s *shard) {
+		for _, datagram := range s.queue {
+			s.datagram(datagram)
 		}
+		s.queue = s.queue[:0]
 	})
 	var out Output
 	sweep := final || now.Sub(d.lastSweep).Abs() >= sweepEvery
@@ -106,16 +115,24 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 func (d *Decoder) settle(out *Output, now capture.Time, final, sweep bool) {
 	for version := -1; version != d.ring.Version(); {
 		version = d.ring.Version()
-		d.parallel(func(worker int) {
-			for n := worker; n < shardCount; n += d.workers {
-				d.shards[n].retry(now, final)
-				if sweep {
-					d.shards[n].sweep(now, final)
+		if sweep || d.holdsESP() {
+			d.parallel(func(s *shard) {
+				if s.retry(now, final); sweep {
+					s.sweep(now, final)
 				}
-			}
-		})
+			})
+		}
 		d.collect(out)
 	}
+}
+
+func (d *Decoder) holdsESP() bool {
+	for i := range d.shards {
+		if len(d.shards[i].waiting) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func (d *Decoder) collect(out *Output) {

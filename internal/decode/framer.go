@@ -15,6 +15,7 @@ type framer struct {
 	connection *connection
 	wire       Wire // the addresses of this direction
 	buffer     []byte
+	storage    []byte // the spare buffer that it began in, if any
 	marks      []mark
 	// lost is set from a hole until the next start line.
 	lost    bool
@@ -87,8 +88,15 @@ func (f *framer) Data(seg *tcp.Segment[Wire]) {
 		}
 		f.discard()
 	}
-	if borrowed || len(f.buffer) == 0 {
-		f.buffer = append([]byte(nil), f.buffer...)
+	switch shard := c.link.shard; {
+	case len(f.buffer) == 0:
+		shard.returnBuffer(f.storage)
+		f.buffer, f.storage = nil, nil
+	case borrowed && c.isSIP && len(f.buffer) > spareSize/4:
+		f.storage = shard.takeBuffer()
+		f.buffer = append(f.storage, f.buffer...)
+	case borrowed:
+		f.buffer = bytes.Clone(f.buffer)
 	}
 	c.link.shard.tcpBudget -= f.held() - before
 }

@@ -5,11 +5,13 @@ import (
 
 	"imscheck/internal/capture"
 	"imscheck/internal/esp"
+	"imscheck/internal/tcp"
 )
 
 // shard decodes some of the links. Only one goroutine uses it at a time.
 type shard struct {
 	options   Options
+	queue     []*capture.Datagram // its share of the batch
 	links     map[pair]*link
 	ordered   []*link // so that a sweep has a fixed order
 	waiting   []*link // that hold ESP
@@ -18,6 +20,9 @@ type shard struct {
 	tunnelled []capture.Datagram // waiting to be decoded
 	tcpBudget int
 	out       Output
+	// These are used again, to spare an allocation for each packet.
+	segment tcp.Segment[Wire]
+	spare   [][]byte
 
 	gaps     [gapKinds]int
 	limits   map[string]int
@@ -111,4 +116,25 @@ func (s *shard) sweep(now capture.Time, final bool) {
 		return idle
 	})
 	s.unopened = slices.DeleteFunc(s.unopened, func(u *esp.Unopened) bool { return u.Packets == 0 })
+}
+
+// A spare buffer holds a message of a few segments.
+const (
+	spareSize = 4096
+	spares    = 8
+)
+
+func (s *shard) takeBuffer() []byte {
+	if n := len(s.spare); n > 0 {
+		b := s.spare[n-1]
+		s.spare = s.spare[:n-1]
+		return b
+	}
+	return make([]byte, 0, spareSize)
+}
+
+func (s *shard) returnBuffer(b []byte) {
+	if cap(b) == spareSize && len(s.spare) < spares {
+		s.spare = append(s.spare, b[:0])
+	}
 }

@@ -70,37 +70,44 @@ func (b *binder) tryGiven(spi uint32) bool {
 }
 
 // search tries the keys from index first on, nearest to the last hit first:
-// logs and captures list UEs in much the same order.
+// logs and captures list UEs in much the same order. Keys that have opened other
+// SAs come last, which changes only how long the search takes.
 func (b *binder) search(first int, a *Agreement) bool {
 	keys, suites := b.ring.keys[first:], imsSuites
 	many := len(b.ring.keys) > fewKeys
 	if many {
 		suites = b.guessSuites(a)
 	}
+	fits := func(i int) bool {
+		k := keys[i]
+		if many && a != nil && a.HasChallenge && k.RAND != (aka.Block{}) {
+			return false // it belongs to another challenge
+		}
+		for n, s := range suites {
+			if (!many || s.Cipher != AESCBC || endsWell(&b.work, k.aes(), b.packet, s.icvLength())) && b.tryKey(k.Key, suites[n:n+1]) {
+				b.lastHit = first + i + 1
+				b.ring.used[first+i].Store(true)
+				return true
+			}
+		}
+		return false
+	}
+	b.later = b.later[:0]
 	start := min(max(b.lastHit-first, 0), len(keys))
-	for step := range 2 * len(keys) {
+	for step := range 2 * max(start, len(keys)-start) {
 		i := start + step/2
 		if step%2 == 1 {
 			i = start - 1 - step/2
 		}
-		if i < 0 || i >= len(keys) {
-			continue
-		}
-		k := keys[i]
-		if many && a != nil && a.HasChallenge && k.RAND != (aka.Block{}) {
-			continue // it belongs to another challenge
-		}
-		for n, s := range suites {
-			if many && s.Cipher == AESCBC && !endsWell(&b.work, k.aes(), b.packet, s.icvLength()) {
-				continue
-			}
-			if b.tryKey(k.Key, suites[n:n+1]) {
-				b.lastHit = first + i + 1
-				return true
-			}
+		switch {
+		case i < 0 || i >= len(keys):
+		case b.ring.used[first+i].Load():
+			b.later = append(b.later, i)
+		case fits(i):
+			return true
 		}
 	}
-	return false
+	return slices.ContainsFunc(b.later, fits)
 }
 
 // guessSuites narrows a search among many keys to the suites that the packet can have.

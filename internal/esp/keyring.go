@@ -5,6 +5,7 @@ import (
 	"crypto/cipher"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"imscheck/internal/aka"
 )
@@ -33,6 +34,7 @@ type GivenSA struct {
 // ICV or AUTN verifies. It may be read concurrently, but not while it is added to.
 type Keyring struct {
 	keys       []*ringKey
+	used       []atomic.Bool // of each key; a hint for searches
 	known      map[KeyID]bool
 	byRAND     map[aka.Block][]int
 	byIdentity map[string][]int
@@ -72,7 +74,7 @@ func (r *Keyring) AddKey(k Key) {
 	if k.Identity != "" {
 		r.byIdentity[k.Identity] = append(r.byIdentity[k.Identity], len(r.keys))
 	}
-	r.keys = append(r.keys, &ringKey{Key: k})
+	r.keys, r.used = append(r.keys, &ringKey{Key: k}), append(r.used, atomic.Bool{})
 	r.version++
 }
 

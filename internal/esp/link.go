@@ -27,7 +27,8 @@ type Table struct {
 	ring    *Keyring
 	work    workspace
 	lastHit int
-	budget  int // bytes of ESP that may still be held
+	later   []int // of a search
+	budget  int   // bytes of ESP that may still be held
 }
 
 // NewTable returns a Table that may hold budget bytes of ESP for keys that come later.

@@ -63,7 +63,9 @@ var contentLength = &Rule{ID: "content-length.value", Field: "Content-Length", F
 	return bad(strconv.Itoa(len(c.Body)), c.Get(sip.ContentLength))
 }}
 
-func (c *Context) topVia() sip.Hop { return sip.ParseHop(c.First(sip.Via)) }
+func (c *Context) topVia() sip.Hop {
+	return c.via.get(func() sip.Hop { return sip.ParseHop(c.First(sip.Via)) })
+}
 
 var viaProtocol = &Rule{ID: "via.protocol", Field: "Via", Fault: "names another transport in Via than it was sent over", check: func(c *Context) Outcome {
 	expected := "SIP/2.0/TCP"

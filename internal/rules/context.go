@@ -39,8 +39,35 @@ type Context struct {
 	askedEdition bool
 	since        capture.Time // the start of the history that it read; 0 if none
 
-	offer     []sip.Mechanism
-	parsedOwn bool
+	// What many rules ask of the message, parsed once.
+	from, to, own lazy[sip.Address]
+	via           lazy[sip.Hop]
+}
+
+type lazy[T any] struct {
+	value T
+	known bool
+}
+
+func (l *lazy[T]) get(parse func() T) T {
+	if !l.known {
+		l.value, l.known = parse(), true
+	}
+	return l.value
+}
+
+// Address is that of the message.
+func (c *Context) Address(h sip.Header) sip.Address {
+	parse := func() sip.Address { return c.Message.Address(h) }
+	switch h {
+	case sip.From:
+		return c.from.get(parse)
+	case sip.To:
+		return c.to.get(parse)
+	case sip.Contact:
+		return c.own.get(parse)
+	}
+	return parse()
 }
 
 // rel9 makes the check run once for each edition.
@@ -81,12 +108,7 @@ func (c *Context) earlier(test func(*timeline.Event) bool) *timeline.Event {
 	return nil
 }
 
-func (c *Context) ownOffer() []sip.Mechanism {
-	if !c.parsedOwn {
-		c.offer, c.parsedOwn = c.Mechanisms(sip.SecurityClient), true
-	}
-	return c.offer
-}
+func (c *Context) ownOffer() []sip.Mechanism { return c.Mechanisms(sip.SecurityClient) }
 
 // agreement returns the SAs that the message should use, or nil if the capture has not shown them.
 func (c *Context) agreement() *timeline.Agreement {

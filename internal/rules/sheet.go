@@ -62,6 +62,9 @@ func (s *Sheet) Add(r *Rule, at capture.Time, f report.Finding) {
 // Skip records a check that could not be made.
 func (s *Sheet) Skip(r *Rule, needs string) {
 	if entry := (report.NotChecked{Rule: r.ID, Needs: needs}); !slices.Contains(s.notChecked, entry) {
+		if s.notChecked == nil {
+			s.notChecked = make([]report.NotChecked, 0, 12)
+		}
 		s.notChecked = append(s.notChecked, entry)
 	}
 }
@@ -79,7 +82,9 @@ func (s *Sheet) Finish(result *report.Result) {
 	for i, f := range s.findings {
 		result.Findings[i], result.Verdict = f.Finding, Worse(result.Verdict, VerdictOf(f.Level))
 	}
-	result.NotChecked = append(make([]report.NotChecked, 0, len(s.notChecked)), s.notChecked...)
+	if result.NotChecked = s.notChecked; s.notChecked == nil {
+		result.NotChecked = []report.NotChecked{}
+	}
 }
 
 // VerdictOf returns what a finding of the level does to a verdict.
@@ -109,14 +114,36 @@ func (c *Context) Judge(s *Sheet, step string, tables ...*Table) report.Verdict 
 	}
 	verdict := report.Pass
 	for _, t := range tables {
-		for i := range t.Rows {
-			row := &t.Rows[i]
-			if (row.Weight != LabOnly || c.Lab) && !slices.Contains(replaced, row.Rule) {
-				verdict = Worse(verdict, c.judgeRow(s, step, t, row))
-			}
+		for next := 0; next < len(t.Rows); {
+			c.judgeRows(s, step, t, replaced, &next, &verdict)
 		}
 	}
 	return verdict
+}
+
+// judgeRows goes on from the next row, and returns early if a rule panics.
+func (c *Context) judgeRows(s *Sheet, step string, t *Table, replaced []*Rule, next *int, verdict *report.Verdict) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			at, label, _ := c.place()
+			id := t.Rows[*next-1].ID
+			s.Add(ToolFault, at.Time, report.Finding{Step: step, Frame: at.Frame, Actual: id + ": " + fmt.Sprint(fault),
+				Message: fmt.Sprintf("ims-check itself failed while it checked %s on the %s; please report this.", id, label)})
+			*verdict = Worse(*verdict, report.Inconclusive)
+		}
+	}()
+	for *next < len(t.Rows) {
+		row := &t.Rows[*next]
+		*next++
+		if c.since = 0; c.applies(row) && !slices.Contains(replaced, row.Rule) {
+			*verdict = Worse(*verdict, c.judgeRow(s, step, t, row))
+		}
+	}
+}
+
+func (c *Context) applies(row *Row) bool {
+	return (row.Weight != LabOnly || c.Lab) && (row.Edition == EveryEdition || c.Edition == EveryEdition || row.Edition == c.Edition) &&
+		(row.When.holds == nil || row.When.holds(c))
 }
 
 func (c *Context) place() (capture.Stamp, string, bool) {
@@ -126,19 +153,7 @@ func (c *Context) place() (capture.Stamp, string, bool) {
 	return c.Stamp, c.Label(), c.FromUE
 }
 
-func (c *Context) judgeRow(s *Sheet, step string, t *Table, row *Row) (verdict report.Verdict) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			at, label, _ := c.place()
-			s.Add(ToolFault, at.Time, report.Finding{Step: step, Frame: at.Frame, Actual: row.ID + ": " + fmt.Sprint(fault),
-				Message: fmt.Sprintf("ims-check itself failed while it checked %s on the %s; please report this.", row.ID, label)})
-			verdict = report.Inconclusive
-		}
-	}()
-	c.since = 0
-	if row.When.holds != nil && !row.When.holds(c) || row.Edition != EveryEdition && c.Edition != EveryEdition && row.Edition != c.Edition {
-		return report.Pass
-	}
+func (c *Context) judgeRow(s *Sheet, step string, t *Table, row *Row) report.Verdict {
 	undeclared := ""
 	for _, f := range row.When.features {
 		supported, declared := c.Profile.Supports[f]

@@ -62,6 +62,9 @@ const (
 	WWWAuthenticate
 )
 
+// A Message has one bit for each header.
+const _ = uint64(1 << WWWAuthenticate)
+
 var longNames = [...]string{
 	Accept:             "Accept",
 	AcceptContact:      "Accept-Contact",
@@ -117,14 +120,14 @@ var longNames = [...]string{
 	WWWAuthenticate:    "WWW-Authenticate",
 }
 
-// byName has each long name as it is usually spelt and in lower case, and the compact forms.
+// byName has each long name in lower case, and the compact forms.
 var byName = func() map[string]Header {
 	names := map[string]Header{
 		"a": AcceptContact, "i": CallID, "m": Contact, "e": ContentEncoding, "l": ContentLength,
 		"c": ContentType, "o": Event, "f": From, "d": RequestDisposition, "k": Supported, "t": To, "v": Via,
 	}
 	for h, name := range longNames {
-		names[name], names[strings.ToLower(name)] = Header(h), Header(h)
+		names[strings.ToLower(name)] = Header(h)
 	}
 	return names
 }()
@@ -134,9 +137,24 @@ func (h Header) String() string { return longNames[h] }
 
 // Lookup finds a header by any spelling of its name.
 func Lookup(name string) (Header, bool) {
-	h, ok := byName[name]
-	if !ok {
-		h = byName[strings.ToLower(name)]
+	if name == "" {
+		return other, false
 	}
+	for _, h := range byShape[len(name)%32][name[0]%32] {
+		if longNames[h] == name {
+			return h, true
+		}
+	}
+	h := byName[strings.ToLower(name)]
 	return h, h != other
 }
+
+// byShape finds the usual spelling by its length and first letter, which is faster than a map.
+var byShape = func() (all [32][32][]Header) {
+	for h, name := range longNames {
+		if name != "" {
+			all[len(name)%32][name[0]%32] = append(all[len(name)%32][name[0]%32], Header(h))
+		}
+	}
+	return all
+}()

@@ -3,7 +3,9 @@
 package sip
 
 import (
+	"iter"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -50,6 +52,10 @@ type Message struct {
 	Fault *Fault
 
 	fields []field
+	// present and repeated have a bit for each header.
+	present, repeated uint64
+	// offer has the Security-Client of a request or the Security-Server of a response, which many ask for.
+	offer []Mechanism
 }
 
 // Fault is a line that breaks RFC 3261 7.
@@ -91,6 +97,9 @@ func (m *Message) value(f field) string {
 
 // Count returns the number of lines with this header.
 func (m *Message) Count(h Header) int {
+	if m.repeated&(1<<h) == 0 {
+		return int(m.present >> h & 1)
+	}
 	n := 0
 	for _, f := range m.fields {
 		if f.name == h {
@@ -101,10 +110,13 @@ func (m *Message) Count(h Header) int {
 }
 
 // Has reports whether the header is present, even if empty.
-func (m *Message) Has(h Header) bool { return m.Count(h) > 0 }
+func (m *Message) Has(h Header) bool { return m.present&(1<<h) != 0 }
 
 // Get returns the value of the first line with this header, or "".
 func (m *Message) Get(h Header) string {
+	if !m.Has(h) {
+		return ""
+	}
 	for _, f := range m.fields {
 		if f.name == h {
 			return m.value(f)
@@ -133,19 +145,22 @@ func (m *Message) Joined(h Header) string {
 }
 
 // List returns the comma-separated elements of the header, over all its lines.
-func (m *Message) List(h Header) []string {
-	var items []string
-	for _, f := range m.fields {
-		if f.name != h {
-			continue
-		}
-		for item, rest := "", m.value(f); rest != ""; {
-			if item, rest = cut(rest, ','); item != "" {
-				items = append(items, item)
+func (m *Message) List(h Header) []string { return slices.Collect(m.Items(h)) }
+
+// Items is List without the slice.
+func (m *Message) Items(h Header) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, f := range m.fields {
+			if f.name != h {
+				continue
+			}
+			for item, rest := "", m.value(f); rest != ""; {
+				if item, rest = cut(rest, ','); item != "" && !yield(item) {
+					return
+				}
 			}
 		}
 	}
-	return items
 }
 
 // First returns the first element of a list header.
@@ -176,10 +191,12 @@ func (m *Message) Address(h Header) Address { return ParseAddress(m.First(h)) }
 
 // Addresses parses every element of a header such as Route.
 func (m *Message) Addresses(h Header) []Address {
-	items := m.List(h)
-	all := make([]Address, len(items))
-	for i, item := range items {
-		all[i] = ParseAddress(item)
+	if !m.Has(h) {
+		return nil
+	}
+	all := make([]Address, 0, min(strings.Count(m.Get(h), ","), 8)+m.Count(h))
+	for item := range m.Items(h) {
+		all = append(all, ParseAddress(item))
 	}
 	return all
 }
@@ -202,6 +219,7 @@ func (m *Message) Echo() *Message {
 			request.fields = append(request.fields, f)
 		}
 	}
+	request.markFields()
 	return request
 }
 

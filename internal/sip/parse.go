@@ -73,7 +73,7 @@ func Parse(data []byte) (*Message, error) {
 			}
 			continue
 		}
-		name, value, found := strings.Cut(line, ":")
+		name, value, found := cutByte(line, ':')
 		name = trimRight(name)
 		if last, _ = Lookup(name); !found || last == other && !isToken(name) {
 			m.fault("a line is no header", line)
@@ -90,7 +90,7 @@ func Parse(data []byte) (*Message, error) {
 
 // line returns the line at an offset, without its ending, and the offset of the next.
 func (m *Message) line(start int) (string, int) {
-	line, _, ended := strings.Cut(m.Raw[start:], "\n")
+	line, _, ended := cutByte(m.Raw[start:], '\n')
 	next := min(start+len(line)+1, len(m.Raw))
 	line, crlf := strings.CutSuffix(line, "\r")
 	if ended && !crlf {
@@ -106,9 +106,9 @@ func (m *Message) fault(why, line string) {
 }
 
 func (m *Message) startLine(line string) bool {
-	first, rest, _ := strings.Cut(line, " ")
+	first, rest, _ := cutByte(line, ' ')
 	if len(first) > 4 && strings.EqualFold(first[:4], "SIP/") {
-		code, reason, _ := strings.Cut(rest, " ")
+		code, reason, _ := cutByte(rest, ' ')
 		m.Version, m.Reason = first, reason
 		m.Status, _ = strconv.Atoi(code)
 		return m.Status >= 100 && m.Status <= 699
@@ -128,11 +128,21 @@ func (m *Message) startLine(line string) bool {
 	return true
 }
 
+func (m *Message) markFields() {
+	for _, f := range m.fields {
+		m.repeated |= m.present & (1 << f.name)
+		m.present |= 1 << f.name
+	}
+}
+
 func (m *Message) index() {
+	m.markFields()
 	m.CallID = m.Get(CallID)
-	m.FromTag, m.ToTag = m.Address(From).Params.Value("tag"), m.Address(To).Params.Value("tag")
-	_, params := Split(m.First(Via))
-	m.Branch = params.Value("branch")
+	parameter := func(h Header, name string) string {
+		_, params := Split(m.First(h))
+		return params.Value(name)
+	}
+	m.FromTag, m.ToTag, m.Branch = parameter(From, "tag"), parameter(To, "tag"), parameter(Via, "branch")
 	cseq := m.Get(CSeq)
 	if at := strings.IndexAny(cseq, " \t"); at > 0 {
 		if n, ok := Number(cseq[:at]); ok {
@@ -142,6 +152,7 @@ func (m *Message) index() {
 	if !m.IsRequest() {
 		m.Method = Method(strings.ToUpper(m.CSeqMethod))
 	}
+	m.offer = m.Mechanisms(m.offerHeader())
 	// A datagram may be padded past Content-Length (RFC 3261 18.3).
 	if n, ok := m.Number(ContentLength); ok && uint64(n) < uint64(len(m.Body)) && strings.Trim(m.Body[n:], "\r\n\x00") == "" {
 		m.Body = m.Body[:n]

@@ -48,17 +48,29 @@ type Mechanism struct {
 	Q        float64
 }
 
-// Mechanisms returns the IPsec elements of a security header, the most preferred first.
+// Mechanisms returns the IPsec elements of a security header, the most preferred first. They must not be changed.
 func (m *Message) Mechanisms(h Header) []Mechanism {
-	items := m.List(h)
-	all := make([]Mechanism, 0, len(items))
-	for _, item := range items {
+	if !m.Has(h) {
+		return nil
+	}
+	if h == m.offerHeader() && m.offer != nil {
+		return m.offer
+	}
+	all := make([]Mechanism, 0, 2)
+	for item := range m.Items(h) {
 		if name, params := Split(item); strings.EqualFold(name, "ipsec-3gpp") {
 			all = append(all, parseMechanism(params))
 		}
 	}
 	slices.SortStableFunc(all, func(a, b Mechanism) int { return cmp.Compare(b.Q, a.Q) })
 	return all
+}
+
+func (m *Message) offerHeader() Header {
+	if m.IsRequest() {
+		return SecurityClient
+	}
+	return SecurityServer
 }
 
 func parseMechanism(params Params) Mechanism {

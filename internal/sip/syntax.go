@@ -23,9 +23,17 @@ func trim(s string) string {
 	return trimRight(s)
 }
 
+// cutByte is strings.Cut for one byte, which is a good deal faster on short text.
+func cutByte(s string, separator byte) (before, after string, found bool) {
+	if at := strings.IndexByte(s, separator); at >= 0 {
+		return s[:at], s[at+1:], true
+	}
+	return s, "", false
+}
+
 // squeeze drops the white space that the grammar allows around "/" and ":".
 func squeeze(s string) string {
-	if !strings.ContainsAny(s, " \t") {
+	if strings.IndexByte(s, ' ') < 0 && strings.IndexByte(s, '\t') < 0 {
 		return s
 	}
 	return strings.Join(strings.Fields(s), "")
@@ -44,34 +52,44 @@ func isToken(s string) bool {
 // SameToken compares tokens and media types, which have no case.
 func SameToken(a, b string) bool { return strings.EqualFold(squeeze(a), b) }
 
-// cut splits at the first separator outside quotes and angle brackets, and trims the first part.
-func cut(s string, separator byte) (string, string) {
-	at := strings.IndexByte(s, separator)
-	if at < 0 {
-		return trim(s), ""
-	}
-	if strings.IndexByte(s[:at], '"') < 0 && strings.IndexByte(s[:at], '<') < 0 {
-		return trim(s[:at]), s[at+1:]
-	}
-	for i := 0; i < len(s); i++ {
-		switch s[i] {
-		case separator:
-			return trim(s[:i]), s[i+1:]
-		case '"':
+// stops has the bytes at which a scan for a separator must look closer.
+var stops = [256]bool{',': true, ';': true, '"': true, '<': true}
+
+// itemEnd returns the index of the first comma or semicolon, whichever is asked
+// for, from an offset on and outside quotes and angle brackets. Without one it is len(s).
+func itemEnd(s string, from int, separator byte) int {
+	for i := from; i < len(s); i++ {
+		if c := s[i]; !stops[c] {
+			continue
+		} else if c == separator {
+			return i
+		} else if c == '"' {
 			i = closingQuote(s, i)
-		case '<':
-			if end := strings.IndexByte(s[i:], '>'); end >= 0 {
-				i += end
-			} else {
-				i = len(s)
+		} else if c == '<' {
+			end := strings.IndexByte(s[i:], '>')
+			if end < 0 {
+				break
 			}
+			i += end
 		}
 	}
-	return trim(s), ""
+	return len(s)
+}
+
+// cut splits at the first separator outside quotes and angle brackets, and trims the first part.
+func cut(s string, separator byte) (string, string) {
+	if strings.IndexByte(s, separator) < 0 {
+		return trim(s), ""
+	}
+	end := itemEnd(s, 0, separator)
+	return trim(s[:end]), s[min(end+1, len(s)):]
 }
 
 // closingQuote returns the index of the quote that ends the one at open, or len(s).
 func closingQuote(s string, open int) int {
+	if end := open + 1 + strings.IndexByte(s[open+1:], '"'); end > open && s[end-1] != '\\' {
+		return end
+	}
 	for i := open + 1; i < len(s); i++ {
 		switch s[i] {
 		case '\\':
@@ -138,7 +156,7 @@ func pairs(s string, separator byte) iter.Seq2[string, string] {
 			if item, rest = cut(rest, separator); item == "" {
 				continue
 			}
-			name, value, _ := strings.Cut(item, "=")
+			name, value, _ := cutByte(item, '=')
 			if !yield(trimRight(name), unquote(trim(value))) {
 				return
 			}
@@ -146,11 +164,22 @@ func pairs(s string, separator byte) iter.Seq2[string, string] {
 	}
 }
 
+// find is a search through pairs that looks no further into an item than its name.
 func find(s string, separator byte, name string) (string, bool) {
-	for n, value := range pairs(s, separator) {
-		if len(n) == len(name) && strings.EqualFold(n, name) {
-			return value, true
+	for at := 0; at < len(s); {
+		if isSpace(s[at]) {
+			at++
+			continue
 		}
+		end := itemEnd(s, at, separator)
+		if item := s[at:end]; len(item) >= len(name) && name != "" && item[0]|0x20 == name[0]|0x20 && strings.EqualFold(item[:len(name)], name) {
+			if rest := trim(item[len(name):]); rest == "" {
+				return "", true
+			} else if rest[0] == '=' {
+				return unquote(trim(rest[1:])), true
+			}
+		}
+		at = end + 1
 	}
 	return "", false
 }

@@ -19,21 +19,24 @@ type URI struct {
 // ParseURI splits a URI into its parts.
 func ParseURI(s string) URI {
 	u := URI{Raw: s}
-	scheme, rest, found := strings.Cut(s, ":")
-	if !found || !isToken(scheme) {
-		return u
+	scheme, rest, found := cutByte(s, ':')
+	if u.Scheme = "sip"; !found || scheme != u.Scheme {
+		if !found || !isToken(scheme) {
+			return URI{Raw: s}
+		}
+		u.Scheme = strings.ToLower(scheme)
 	}
-	switch u.Scheme = strings.ToLower(scheme); u.Scheme {
+	switch u.Scheme {
 	case "sip", "sips":
-		if user, host, found := strings.Cut(rest, "@"); found {
+		if user, host, found := cutByte(rest, '@'); found {
 			u.User, rest = user, host
 		}
-		rest, _, _ = strings.Cut(rest, "?")
-		hostPort, params, _ := strings.Cut(rest, ";")
+		rest, _, _ = cutByte(rest, '?')
+		hostPort, params, _ := cutByte(rest, ';')
 		u.Host, u.Port = splitHostPort(hostPort)
 		u.Params = Params(params)
 	case "tel":
-		number, params, _ := strings.Cut(rest, ";")
+		number, params, _ := cutByte(rest, ';')
 		u.User, u.Params = number, Params(params)
 	default:
 		u.User = rest
@@ -43,9 +46,9 @@ func ParseURI(s string) URI {
 
 // splitHostPort gives the port -1 if it is there but no number.
 func splitHostPort(s string) (string, int) {
-	host, port, hasPort := strings.Cut(s, ":")
+	host, port, hasPort := cutByte(s, ':')
 	if inner, ok := strings.CutPrefix(s, "["); ok {
-		host, port, _ = strings.Cut(inner, "]")
+		host, port, _ = cutByte(inner, ']')
 		port, hasPort = strings.CutPrefix(port, ":")
 	}
 	if !hasPort {
@@ -101,6 +104,9 @@ func (u URI) Identity() string {
 
 // SameIdentity compares the URIs without their parameters.
 func (u URI) SameIdentity(v URI) bool {
+	if u.Raw == v.Raw {
+		return true
+	}
 	if !u.IsSIP() {
 		return u.Identity() == v.Identity()
 	}

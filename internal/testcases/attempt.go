@@ -65,9 +65,21 @@ type doubt struct {
 	report.Finding
 }
 
+// newAttempt takes over the memory of the attempt before, which must be finished.
 func (j *judge) newAttempt(c *Case, opener *event) *attempt {
-	return &attempt{judge: j, of: c, opener: opener, cursor: opener,
-		own: map[*event]bool{}, last: map[slot]*event{}, settled: map[*event]bool{}, reacted: map[*event]bool{}}
+	a := &j.attempt
+	*a = attempt{judge: j, of: c, opener: opener, cursor: opener, rows: a.rows[:0], matched: a.matched[:0],
+		own: emptied(a.own), last: emptied(a.last), settled: emptied(a.settled), reacted: emptied(a.reacted)}
+	return a
+}
+
+// emptied lets go of a map that grew large, since clearing costs as much as its room.
+func emptied[K comparable, V any](m map[K]V) map[K]V {
+	if m == nil || len(m) > 64 {
+		return map[K]V{}
+	}
+	clear(m)
+	return m
 }
 
 func (a *attempt) has(e *event) bool { return a.own[e] }
@@ -163,7 +175,8 @@ func (a *attempt) list(s *step, e *event) {
 	if e.Lost {
 		r.Verdict, r.Detail = a.lost(s, e), join(r.Detail, "not in the capture")
 	} else {
-		c := rules.Context{Settings: a.Settings, Event: *e, Timeline: a.timeline, Earlier: a.matched, Refreshed: a.refreshed}
+		c := &a.context
+		*c = rules.Context{Settings: a.Settings, Event: *e, Timeline: a.timeline, Earlier: a.matched, Refreshed: a.refreshed}
 		a.takeFor(s, &c.Event)
 		r.Frame, r.Time, r.Verdict = e.Frame, e.Time.UTC(), c.Judge(&a.sheet, s.number, append(rules.Defaults(e), s.tables...)...)
 		if e.Is(sip.REGISTER) && e.Purpose == timeline.Refresh && e.Reply == timeline.Unprompted {

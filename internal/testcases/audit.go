@@ -22,6 +22,9 @@ type procedure struct {
 	only test
 	// whole makes it take the rest of its call too.
 	whole bool
+
+	script seq
+	first  []*step
 }
 
 func usesDigest(_ *attempt, e *event) bool { return e.Scheme == timeline.Digest }
@@ -59,12 +62,20 @@ var procedures = func() []procedure {
 	all = append(all, procedure{of: Lookup("12.12"), whole: true}, procedure{of: Lookup("18.1")})
 	add(false, "18.2", "C.5")
 	part("18.1", nil, statusReported)
+	for i := range all {
+		p := &all[i]
+		if p.script = p.part; p.part == nil {
+			p.script = p.of.script
+		}
+		p.first = p.script.first()
+	}
 	return all
 }()
 
 // Audit judges every procedure that the UE went through.
 func Audit(t *timeline.Timeline, settings *rules.Settings) Outcome {
 	j := newJudge(t, settings)
+	defer j.release()
 	var results []Result
 	keep := func(a *attempt) {
 		if result := a.finish(); result.Verdict != report.Pass || slices.ContainsFunc(a.matched, func(e *event) bool { return e.FromUE && !e.Lost }) {
@@ -98,17 +109,13 @@ func (j *judge) begin(p *procedure, e *event) *attempt {
 	if j.claimed[e.Index] {
 		return nil
 	}
-	script := p.of.script
-	if p.part != nil {
-		script = p.part
-	}
-	a := j.opens(p.of, script, e)
+	a := j.opens(p.of, p.first, e)
 	if a == nil || p.only != nil && !p.only(a, e) {
 		return nil
 	}
 	a.partial = p.part != nil
 	a.guard(func() {
-		script.run(a)
+		p.script.run(a)
 		a.sweep(p.whole)
 	})
 	return a

@@ -109,7 +109,7 @@ func terminating(early, later []*rules.Table) seq {
 	reliably := seq{ue("4", progress).scripted().with(rules.SpeechAnswer).with(early...), acknowledged(false, "5", "6")}
 	return seq{
 		optional(ue("3", trying)),
-		when("if the offer has preconditions", func(a *attempt) bool { return offersPreconditions(a, a.opener) || a.earliest(reliably) != nil }, reliably),
+		when("if the offer has preconditions", func(a *attempt) bool { return offersPreconditions(a, a.opener) || a.earliest(reliably.first()) != nil }, reliably),
 		optional(ss("7", earlyUpdate), ue("8", ok(sip.UPDATE))),
 		optional(ue("9", ringing).with(later...), ifReliable(false, "10", "11")),
 		ue("12", ok(sip.INVITE)).user().with(later...),

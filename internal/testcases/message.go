@@ -93,10 +93,10 @@ func (s *step) accepts(a *attempt, e *event) bool {
 		(s.fits == nil || s.fits(a, e))
 }
 
-// earliest returns the first message that one of the node's first steps would match, or nil.
-func (a *attempt) earliest(n node) *event {
+// earliest returns the first message that one of the steps would match, or nil.
+func (a *attempt) earliest(steps []*step) *event {
 	var first *event
-	for _, s := range n.first() {
+	for _, s := range steps {
 		if e := a.find(s).found; e != nil && (first == nil || e.Index < first.Index) {
 			first = e
 		}

@@ -170,7 +170,8 @@ func when(remark string, holds func(*attempt) bool, body ...node) node {
 
 // optional runs its steps if the first of them took place.
 func optional(body ...node) *branch {
-	return &branch{remark: "optional", body: body, holds: func(a *attempt) bool { return a.earliest(seq(body)) != nil }}
+	first := seq(body).first()
+	return &branch{remark: "optional", body: body, holds: func(a *attempt) bool { return a.earliest(first) != nil }}
 }
 
 func repeated(body ...node) node {
@@ -203,9 +204,9 @@ func (b *branch) describe(lines []Line, remark string) []Line {
 type oneOf []seq
 
 func (o oneOf) run(a *attempt) {
-	chosen, start := o[0], a.earliest(o[0])
+	chosen, start := o[0], a.earliest(o[0].first())
 	for _, alternative := range o[1:] {
-		if e := a.earliest(alternative); e != nil && (start == nil || e.Index < start.Index) {
+		if e := a.earliest(alternative.first()); e != nil && (start == nil || e.Index < start.Index) {
 			chosen, start = alternative, e
 		}
 	}

@@ -38,7 +38,8 @@ type Event struct {
 	Purpose Purpose
 	Reply   Reply
 	// Opening marks the first, unauthenticated REGISTER of a registration.
-	Opening bool
+	Opening        bool
+	marksEmergency bool
 
 	Notice Notice       // of a NOTIFY for reg
 	SDP    *sdp.Session // in the body
@@ -80,10 +81,14 @@ func (e *Event) IsEmergency() bool {
 	if !e.IsRequest() {
 		return e.Request.IsEmergency()
 	}
-	if !strings.Contains(e.Get(sip.Contact), "sos") {
+	return e.marksEmergency
+}
+
+func marksEmergency(register *sip.Message) bool {
+	if !strings.Contains(register.Get(sip.Contact), "sos") {
 		return false
 	}
-	params := e.Address(sip.Contact).URI.Params
+	params := register.Address(sip.Contact).URI.Params
 	return params.Has("sos") || params.Value("req-type") == "sos" || params.Value("reg-type") == "sos"
 }
 

@@ -122,22 +122,28 @@ func Requested(m *sip.Message) (seconds uint32, in sip.Header, ok bool) {
 }
 
 // OwnContact returns the Contact in a 200 that stands for the one in the REGISTER.
-func OwnContact(ok, register *sip.Message) (sip.Address, bool) {
-	contacts, own := ok.Addresses(sip.Contact), register.Address(sip.Contact)
-	for _, same := range []func(sip.Address) bool{
-		func(c sip.Address) bool { return c.URI.SameIdentity(own.URI) },
-		func(c sip.Address) bool {
-			instance := own.Params.Value("+sip.instance")
-			return instance != "" && c.Params.Value("+sip.instance") == instance && c.Params.Value("expires") != "0"
-		},
-		func(c sip.Address) bool { return sip.SameHost(c.URI.Host, own.URI.Host) },
-		func(c sip.Address) bool {
-			return len(contacts) == 1 && (own.URI.Raw == "" || !c.Params.Has("+sip.instance"))
-		},
-	} {
-		if i := slices.IndexFunc(contacts, same); i >= 0 {
-			return contacts[i], true
+func OwnContact(ok, register *sip.Message) (best sip.Address, found bool) {
+	own := register.Address(sip.Contact)
+	count, bestScore := 0, 0
+	for item := range ok.Items(sip.Contact) {
+		c, score := sip.ParseAddress(item), 0
+		if count++; c.URI.SameIdentity(own.URI) {
+			return c, true
 		}
+		switch instance := c.Params.Value("+sip.instance"); {
+		case instance != "" && instance == own.Params.Value("+sip.instance") && c.Params.Value("expires") != "0":
+			score = 3
+		case sip.SameHost(c.URI.Host, own.URI.Host):
+			score = 2
+		case instance == "" || own.URI.Raw == "": // this will do only if there is no other
+			score = 1
+		}
+		if score > bestScore {
+			best, bestScore = c, score
+		}
+	}
+	if bestScore > 1 || bestScore == 1 && count == 1 {
+		return best, true
 	}
 	return sip.Address{}, false
 }

@@ -3,6 +3,7 @@ package timeline
 import (
 	"cmp"
 	"slices"
+	"sync"
 	"time"
 
 	"imscheck/internal/capture"
@@ -19,8 +20,17 @@ type Timeline struct {
 	// Start and End are those of the capture so far.
 	Start, End capture.Time
 
-	state history
-	calls []*Call
+	state   history
+	calls   []*Call
+	storage *[]Event
+}
+
+var eventStorage = sync.Pool{New: func() any { return new([]Event) }}
+
+// Release gives the memory of the events to the next timeline. This one must not be used after.
+func (t *Timeline) Release() {
+	clear(*t.storage)
+	eventStorage.Put(t.storage)
 }
 
 // history is what outlives the events of a timeline.

@@ -65,7 +65,9 @@ func (t *Timeline) recent() []*Event { return t.Events[max(len(t.Events)-lookBac
 // linkTransactions folds repeats and ties each response to its request.
 func (t *Timeline) linkTransactions(messages []sighting) {
 	t.Events = make([]*Event, 0, len(messages))
-	storage := make([]Event, len(messages))
+	t.storage = eventStorage.Get().(*[]Event)
+	*t.storage = append((*t.storage)[:0], make([]Event, len(messages))...)
+	storage := *t.storage
 	for i := 0; i < len(messages); i++ {
 		m := messages[i]
 		if t.fold(m) {
@@ -92,7 +94,7 @@ func (t *Timeline) linkTransactions(messages []sighting) {
 }
 
 func (t *Timeline) add(e *Event) {
-	e.Index = len(t.Events)
+	e.Index, e.marksEmergency = len(t.Events), e.Is(sip.REGISTER) && marksEmergency(e.Message)
 	t.Events = append(t.Events, e)
 }
 

@@ -152,7 +152,9 @@ func (c *contender) time() ([]byte, error) {
 	return os.ReadFile("output")
 }
 
-func (c *contender) median() time.Duration { return slices.Sorted(slices.Values(c.times))[len(c.times)/2] }
+func (c *contender) median() time.Duration {
+	return slices.Sorted(slices.Values(c.times))[len(c.times)/2]
+}
 
 func (w workload) timeTshark() (*contender, error) {
 	table, err := os.ReadFile(w.name + ".esp_sa")
