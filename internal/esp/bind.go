@@ -66,7 +66,7 @@ func (b *binder) tryKeys(keys []Key, suites []Suite) bool {
 // tryGiven tries the SAs that were stated outright. Their addresses are not
 // compared, since NAT may have changed them and the ICV is better proof.
 func (b *binder) tryGiven(spi uint32) bool {
-	return slices.ContainsFunc(b.ring.given[spi], func(sa GivenSA) bool { return b.tryOpener(newOpener(sa.Transform)) })
+	return slices.ContainsFunc(b.ring.ForSPI(spi), func(sa GivenSA) bool { return b.tryOpener(newOpener(sa.Transform)) })
 }
 
 // search tries the keys from index first on, nearest to the last hit first:

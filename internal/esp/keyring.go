@@ -125,6 +125,9 @@ func (r *Keyring) ForRAND(rand aka.Block) []Key {
 	return keys
 }
 
+// ForSPI returns the SAs that were stated outright for an SPI.
+func (r *Keyring) ForSPI(spi uint32) []GivenSA { return r.given[spi] }
+
 // WithoutRAND returns up to limit keys that no source tied to a challenge.
 func (r *Keyring) WithoutRAND(limit int) []Key {
 	var keys []Key

@@ -12,7 +12,7 @@ import (
 
 // The rows that nearly every table has.
 var (
-	everyMessage = always(syntax, version, contentLength)
+	everyMessage = always(syntax, sipVersion, contentLength)
 	everyRequest = append(always(mandatoryHeaders, cseqMethod, maxForwards, viaProtocol, viaSentBy, viaBranch, fromTag), everyMessage...)
 )
 
@@ -28,7 +28,7 @@ var syntax = &Rule{ID: "sip.syntax", Fault: "is not lawful SIP", Cite: "RFC 3261
 	return ok
 }}
 
-var version = &Rule{ID: "sip.version", Field: "SIP-Version", Fault: "is not SIP/2.0", check: func(c *Context) Outcome {
+var sipVersion = &Rule{ID: "sip.version", Field: "SIP-Version", Fault: "is not SIP/2.0", check: func(c *Context) Outcome {
 	return want(c.Version == "SIP/2.0", "SIP/2.0", c.Version)
 }}
 
