@@ -42,7 +42,7 @@ func (s *source) readAhead(open func() (io.ReadCloser, error), blockSize int) {
 		s.filled <- chunk{err: err}
 		return
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }() // it was only read
 	for err == nil {
 		var block []byte
 		select {

@@ -58,7 +58,7 @@ func Main(version string) int {
 	case err = <-done:
 	case <-ctx.Done():
 		select { // time to remove a half-written file, but not to wait on a pipe
-		case <-done:
+		case err = <-done:
 		case <-time.After(300 * time.Millisecond):
 		}
 	}

@@ -16,6 +16,9 @@ import (
 )
 
 func (v *invocation) judge(cmd *cobra.Command, captures []string) error {
+	if cmd.Flags().Changed("case") && len(v.cases) == 0 { // as from an empty variable in a script
+		return errors.New("--case names no test case; give a number such as 8.2, or leave it out for an audit")
+	}
 	out, err := v.destination(captures, "text", "json", "junit", "html")
 	if err != nil {
 		return err

@@ -1,6 +1,8 @@
 package conformance
 
 import (
+	"time"
+
 	"imscheck/internal/synth"
 )
 
@@ -23,6 +25,18 @@ var callFaults = []fault{
 	swap("invite.preferred-identity", "12.12", invite, `^(P-Preferred-Identity: <sip:)`, "${1}9"),
 	change("invite.call-id", "12.12", invite, copyHeader("Call-ID", first, invite)),
 	swap("invite.feature-code", "H.15.11", invite, `\*21`, "*22"),
+	swap("invite.feature-code", "H.15.11", invite, `^(INVITE .*phone-context=)`, "${1}geo-local."),
+	swap("security-verify.absent", "H.15.7", ">PRACK", `^RAck`, "Security-Verify: ipsec-3gpp;alg=hmac-sha-1-96\r\nRAck"),
+	swap("privacy.from", "15.2a", invite, `"Anonymous"`, `"Alice"`),
+	change("step.missing", "12.12", "", func(r *synth.Run) {
+		r.StopAfter(">ACK", time.Minute)
+		for _, name := range []string{"<200 INVITE", ">ACK"} { // a second fork answers too
+			again := *r.Find(name)
+			again.At = r.Find(">ACK").At.Add(time.Second)
+			again.Replace(`^(To: .*tag=)`, "${1}fork")
+			r.Messages = append(r.Messages, &again)
+		}
+	}),
 	swap("from.registered", "12.12", invite, `<sip:\+15550000001@`, "<sip:001010000000001@"),
 	swap("supported.100rel", "12.12", invite, `100rel, `, ""),
 	swap("supported.precondition", "12.12", invite, `precondition, `, ""),
@@ -112,6 +126,17 @@ var sdpFaults = []fault{
 	swap("sdp.hold-direction", "15.11", reinvite, `a=sendonly`, "a=inactive"),
 	swap("sdp.hold-direction", "15.11", reinvite, `a=sendonly`, "a=sendrecv"),
 	swap("sdp.resume-direction", "15.11", ">UPDATE#2", `^a=sendrecv`, "a=sendonly"),
+	swap("sdp.stream-disabled", "15.11", reinvite, `audio 50000`, "audio 0"),
+	swap("sdp.stream-disabled", "15.12", answered, `audio 50000`, "audio 0"),
+	swap("sdp.hold-address", "15.11", reinvite, `^c=.*`, "c=IN IP4 0.0.0.0"),
+	swap("sdp.answer-preconditions", "12.13", "<INVITE", `curr:qos local none`, "curr:qos local sendrecv").foundAt(progress),
+	swap("sdp.later-preconditions", "12.12", ">PRACK", `mandatory local`, "none local").from(func(r *synth.Run) {
+		r.Register(forGood)
+		c := r.Dial("", true)
+		c.Reserve(false)
+		c.Connect(false)
+		c.HangUp()
+	}),
 	swap("sdp.hold-streams", "15.11", reinvite, `audio 50000`, "audio 50002"),
 	swap("sdp.rtcp-on-hold", "15.11", reinvite, `b=RS:600`, "b=RS:0"),
 	change("sdp.rtcp-off", "15.11", ">UPDATE#2", func(*synth.Run) {}).profile("supports: {rtcp_off_when_active: true}"),
@@ -123,6 +148,7 @@ var messagingFaults = []fault{
 	swap("accept.package", "15.15", ">SUBSCRIBE#2", `simple-message-summary`, "sdp"),
 	swap("content-type.sms", "18.1", ">MESSAGE", `vnd\.3gpp\.sms`, "octet-stream"),
 	swap("sms.service-centre", "18.1", ">MESSAGE", `^MESSAGE tel:\+1`, "MESSAGE tel:+2"),
+	swap("sms.sender", "18.1", ">MESSAGE", `^From: <[^>]*`, "From: <tel:+15550000001"),
 	swap("sms.syntax", "18.1", ">MESSAGE", `(?s)\x21\x2a.+`, ""),
 	swap("sms.submit", "18.1", ">MESSAGE", `\x21\x2a`, "\x20\x2a"),
 	swap("sms.reference", "18.2", ">MESSAGE", `\x02\x07\x41`, "\x02\x08\x41"),

@@ -74,8 +74,8 @@ func losing(message string) func(*input, *synth.Run) {
 	return reframed(func(r *synth.Run) []synth.Frame { return without(r, message) })
 }
 
-func obstacle(rule, id string, cause report.Party) fault {
-	return fault{rule: rule, id: id}.inconclusive(cause)
+func obstacle(rule, id string) fault {
+	return fault{rule: rule, id: id}.inconclusive(report.Input)
 }
 
 // lastWords has the phone send its answer with a fault that makes the network drop it.
@@ -111,9 +111,9 @@ var postMortems = []fault{
 	change("esp.icv", "8.1", second, lastWords(func(p *synth.Path) { p.IK[0] ^= 1 })).on(synth.Config{EAlg: "null"}),
 	change("esp.cipher-key", "8.1", second, lastWords(func(p *synth.Path) { p.CK = p.IK })),
 	change("keys.no-fit", "8.1", "", lastWords(func(p *synth.Path) { p.IK[0] ^= 1 })).profile("").inconclusive(report.Input),
-	obstacle("keys.none", "8.2", report.Input).with(keys("")),
-	obstacle("keys.no-fit", "8.2", report.Input).with(keys(synth.Case("8.1", synth.Config{Number: 9}).Log())),
-	obstacle("keys.wrong-ck", "8.2", report.Input).with(func(in *input, r *synth.Run) {
+	obstacle("keys.none", "8.2").with(keys("")),
+	obstacle("keys.no-fit", "8.2").with(keys(synth.Case("8.1", synth.Config{Number: 9}).Log())),
+	obstacle("keys.wrong-ck", "8.2").with(func(in *input, r *synth.Run) {
 		keys(fmt.Sprintf("CK=%x IK=%x", r.Vectors[0].RAND, r.Vectors[0].IK))(in, r)
 	}),
 	swap("auth.rejected", "8.1", accepted, `200 OK`, "403 Forbidden").profile("").inconclusive(report.Network),
@@ -124,29 +124,29 @@ var postMortems = []fault{
 	change("network.silent", "8.1", "", stopAfter("<200 SUBSCRIBE", 33)).inconclusive(report.Network),
 	change("step.not-triggered", "12.12", "", stopAfter(">ACK", 600)).inconclusive(report.Input),
 	change("step.overtaken", "8.2", third, func(r *synth.Run) { r.StopAfter(notified, 0); r.Deregister() }).inconclusive(report.Input),
-	obstacle("case.not-shown", "8.1", report.Input).with(func(in *input, _ *synth.Run) { in.id = "15.11" }),
+	obstacle("case.not-shown", "8.1").with(func(in *input, _ *synth.Run) { in.id = "15.11" }),
 	change("capture.above-ipsec", "8.1", second, func(r *synth.Run) {
 		for _, m := range r.Messages {
 			inClear(&m.Path)
 		}
 	}).inconclusive(report.Input),
-	obstacle("capture.esp-sequence", "8.2", report.Input).with(losing(third)),
-	obstacle("capture.tcp-gap", "8.12", report.Input).on(overTCP).with(losing(notified)),
-	obstacle("capture.missed-message", "8.12", report.Input).with(losing(second)),
-	obstacle("capture.missed-message", "8.12", report.Input).with(losing(notified)),
-	obstacle("capture.snap-length", "8.1", report.Input).with(reframed(func(r *synth.Run) []synth.Frame {
+	obstacle("capture.esp-sequence", "8.2").with(losing(third)),
+	obstacle("capture.tcp-gap", "8.12").on(overTCP).with(losing(notified)),
+	obstacle("capture.missed-message", "8.12").with(losing(second)),
+	obstacle("capture.missed-message", "8.12").with(losing(notified)),
+	obstacle("capture.snap-length", "8.1").with(reframed(func(r *synth.Run) []synth.Frame {
 		frames := r.Frames()
 		for i := range frames {
 			frames[i].Length, frames[i].Data = len(frames[i].Data), frames[i].Data[:min(len(frames[i].Data), 200)]
 		}
 		return frames
 	})),
-	obstacle("capture.fragments", "8.1", report.Input).with(reframed(func(r *synth.Run) []synth.Frame {
+	obstacle("capture.fragments", "8.1").with(reframed(func(r *synth.Run) []synth.Frame {
 		frames := synth.Framing{FragmentSize: 1200}.Frames(r.Packets(synth.Segmenting{}))
 		n := frameOf(frames, r.Find(second))
 		return slices.Delete(frames, n-1, n)
 	})),
-	obstacle("capture.corrupt-esp", "8.2", report.Input).with(reframed(func(r *synth.Run) []synth.Frame {
+	obstacle("capture.corrupt-esp", "8.2").with(reframed(func(r *synth.Run) []synth.Frame {
 		frames := r.Frames()
 		frames[frameOf(frames, r.Find(notified))-1].Data[100] ^= 1
 		return frames

@@ -14,10 +14,7 @@ const (
 	notified             = ">200 NOTIFY"
 )
 
-var (
-	plain = synth.Config{Plain: true}
-	isim  = synth.Config{ISIM: true}
-)
+var plain = synth.Config{Plain: true}
 
 func reroute(message string, edit func(*synth.Path)) func(*synth.Run) {
 	return func(r *synth.Run) { edit(&r.Find(message).Path) }
@@ -40,6 +37,12 @@ func copyHeader(header, from, to string) func(*synth.Run) {
 	return func(r *synth.Run) { r.Find(to).Replace("^"+header+": .*", header+": "+r.Find(from).Header(header)) }
 }
 
+// oldKeys has the phone key the SAs of a re-authentication as those before.
+func oldKeys(r *synth.Run) {
+	path, old := &r.Find(">REGISTER#4").Path, r.Find(third).Path
+	path.CK, path.IK = old.CK, old.IK
+}
+
 func emergencyCall(registered bool) func(*synth.Run) {
 	return func(r *synth.Run) { r.Emergency(registered) }
 }
@@ -54,6 +57,15 @@ var registrationFaults = []fault{
 	omit("content-length.value", "8.1", first, "Content-Length").warns(),
 	swap("via.protocol", "8.1", first, `SIP/2.0/UDP`, "SIP/2.0/TCP"),
 	swap("via.sent-by", "8.1", first, `UDP [^;]*`, "UDP "),
+	swap("via.sent-by", "8.1", subscribe, `^(Via: .*)10\.45`, "${1}10.99"),
+	swap("via.rport", "8.1", first, `;rport`, ";rport=5060"),
+	swap("register.expires", "8.1", first, `Expires: 600000`, "Expires: 0").last(),
+	swap("register.expires", "8.1", first, `Expires: 600000`, "Expires: 700000").also(first, `CSeq: 1`, "CSeq: 101").last(),
+	omit("deregister.expires", "8.3", third, "Expires"),
+	omit("contact.address", "11.2", third, "Contact"),
+	swap("security-client.algorithms", "8.1", first, `alg=hmac-sha-1-96`, "alg=hmac-sha-1-96;mod=tun"),
+	swap("authorization.realm", "9.2", second, `realm="`, `realm="x.`),
+	swap("authorization.rejection", "9.1", second, `nonce="`, `nonce="x`),
 	swap("via.branch", "8.1", first, `z9hG4bK`, "z9hG4bk"),
 	swap("via.rport", "8.1", first, `;rport`, ""),
 	swap("via.rport", "8.1", first, `;rport`, "").on(synth.Config{TCP: true}).warns(),
@@ -133,6 +145,15 @@ var registrationFaults = []fault{
 	change("esp.too-early", "9.2", second, func(r *synth.Run) { r.Find(second).Path = r.Find(third).Path }),
 	change("esp.spi", "8.1", second, reroute(second, func(p *synth.Path) { p.ToNetwork += 77 })),
 	change("esp.spi", "11.2", ">REGISTER#4", func(r *synth.Run) { r.Find(">REGISTER#4").Path = r.Find(third).Path }),
+	change("esp.icv", "11.2", ">REGISTER#4", oldKeys),
+	change("esp.icv", "11.2", ">REGISTER#4", oldKeys).last().profile(""),
+	change("esp.icv", "8.1", second, func(r *synth.Run) {
+		for _, m := range r.Messages {
+			if m.FromUE() {
+				m.Path.IK[0] ^= 1
+			}
+		}
+	}).profile(""),
 	change("esp.ports", "8.1", second, reroute(second, func(p *synth.Path) { p.Network = port(p.Network, 5060) })),
 	change("esp.algorithm", "8.1", second, reroute(second, func(p *synth.Path) { p.Alg = "hmac-md5-96" })),
 
@@ -146,6 +167,9 @@ var registrationFaults = []fault{
 	change("step.missing", "8.4", "", stopAfter("<423 REGISTER", 33)),
 	change("step.missing", "8.15", "", stopAfter(">200 NOTIFY#2", 33)),
 	change("step.missing", "10.1", "", stopAfter("<503 SUBSCRIBE", 53)),
+	change("step.late", "8.1", subscribe, shift(subscribe, 35)),
+	fault{rule: "step.forbidden", id: "8.3", at: third}.from(func(r *synth.Run) { r.Register(forGood); r.Speak(); r.Deregister() }),
+	swap("step.wrong-response", "11.1", ">200 NOTIFY#2", `200 OK`, "481 Gone").with(func(in *input, _ *synth.Run) { in.id = "" }),
 	swap("step.wrong-response", "8.1", notified, `200 OK`, "481 Gone"),
 	change("step.forbidden", "11.1", third, func(r *synth.Run) { r.Register(600000) }),
 	change("step.forbidden", "8.15", third, func(r *synth.Run) {

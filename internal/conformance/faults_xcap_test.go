@@ -10,6 +10,8 @@ import (
 
 const switchOn, switchOff = ">PUT", ">PUT#2"
 
+const unrestricted = `active="true"><default-behaviour>presentation-not-restricted</default-behaviour></originating-identity-presentation-restriction></simservs>`
+
 var gba = synth.Config{GBA: true}
 
 // blindToggle writes only the attribute of a service whose rules the capture never shows.
@@ -38,6 +40,10 @@ var xcapFaults = []fault{
 	swap("xcap.body", "15.5", switchOn, `</simservs>`, ""),
 	swap("xcap.body", "15.5", switchOn, `<cp:rule id="a">`, "<cp:rule>"),
 	swap("http.credentials", "15.1", ">GET#2", `0pq`, "other"),
+	omit("http.credentials", "15.1", ">GET#2", "Authorization"),
+	swap("http.credentials", "15.1", switchOn, `realm="`, `realm="other.`),
+	swap("http.credentials", "15.1", switchOn, `username="[^"]*`, `username="someone`).on(gba),
+	swap("simservs.deactivation", "15.2", switchOn, `active="true"/></simservs>`, unrestricted).also(switchOff, `active="false"/></simservs>`, unrestricted).foundAt(switchOff),
 	swap("http.response", "15.1", switchOn, `c0ffee01`, "c0ffee02"),
 	swap("http.response", "15.1", switchOn, `c0ffee01`, "c0ffee02").on(gba),
 	swap("http.response", "15.1", switchOn, `c0ffee01`, "c0ffee02").on(gba).profile(""), // by CK and IK in the log

@@ -126,8 +126,10 @@ func TestKeysInTheCaptureEvenAfterTheirPackets(t *testing.T) {
 	r := synth.Case("8.2", synth.Config{TCP: true})
 	v := r.Vectors[0]
 	maa := cxAnswer(v)
-	core401 := strings.Replace(r.Find(challenge).Text, `qop="auth"`, fmt.Sprintf(`ck="%x", ik="%x"`, v.CK, v.IK), 1)
-	core401 = strings.Replace(core401[:strings.Index(core401, "Security-Server")]+core401[strings.Index(core401, "WWW-"):], "Via:", "Via: SIP/2.0/UDP 192.0.2.31\r\nVia:", 1)
+	upstream := *r.Find(challenge)
+	upstream.Replace(`qop="auth"`, fmt.Sprintf(`ck="%x", ik="%x"`, v.CK, v.IK))
+	upstream.Replace(`^Security-Server: .*`, "Via: SIP/2.0/UDP 192.0.2.31")
+	core401 := upstream.Text
 	for _, at := range []time.Time{synth.Epoch, synth.Epoch.Add(time.Hour)} {
 		for source, leg := range map[string][]synth.Packet{
 			"401 responses":   coreLeg(at, layers.IPProtocolUDP, be32(5060<<16|5060, (8+len(core401))<<16), []byte(core401)),

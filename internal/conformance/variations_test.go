@@ -110,6 +110,24 @@ func TestLawfulVariationsPass(t *testing.T) {
 			}
 			c.HangUp()
 		}},
+		"a hold that is tried again after 491": {"15.11", func(r *synth.Run) {
+			r.Register(forGood)
+			c := r.Speak()
+			c.Reoffer("UPDATE", "sendonly")
+			r.Find("<200 UPDATE#2").Replace(`200 OK`, "491 Request Pending")
+			c.Reoffer("UPDATE", "sendonly")
+			c.Reoffer("UPDATE", "sendrecv")
+			c.HangUp()
+		}},
+		"a rejection after some thought": {"9.1", func(r *synth.Run) {
+			*r = *synth.Case("9.1", r.Config)
+			r.Shift(second, 20*time.Second)
+		}},
+		"a last response that only the close would end": {"15.1", func(r *synth.Run) {
+			r.Toggle(synth.Services["15.1"])
+			r.Find("<200 PUT#2").Replace(`Content-Length: 0`, "Connection: close")
+			r.Linger(90 * time.Second)
+		}},
 		"no status report": {"18.1", func(r *synth.Run) {
 			*r = *synth.Case("18.1", r.Config)
 			r.StopAfter(">200 MESSAGE", time.Minute)

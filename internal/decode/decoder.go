@@ -43,7 +43,7 @@ type Decoder struct {
 func New(ring *esp.Keyring, workers int, options Options) *Decoder {
 	d := &Decoder{workers: min(max(workers, 1), shardCount), ring: ring}
 	for i := range d.shards {
-		d.shards[i] = shard{options: options, links: map[pair]*link{}, tcpBudget: limits.TCPBudget / shardCount,
+		d.shards[i] = shard{options: options, spare: make([][]byte, spares), links: map[pair]*link{}, tcpBudget: limits.TCPBudget / shardCount,
 			esp: esp.NewTable(ring, limits.HeldESPBudget/shardCount)}
 	}
 	return d

@@ -32,9 +32,9 @@ func IsXCAP(m *web.Message) bool {
 	return m.Method == http.MethodPut && strings.Contains(m.Body, "uri.etsi.org/ngn/params/xml/simservs")
 }
 
-// isBootstrapping knows the Ub interface by its use of Digest AKA or by its answer (TS 24.109 4).
+// isBootstrapping knows the Ub interface by its use of Digest AKA, its host or its answer (TS 24.109 4).
 func isBootstrapping(x *Exchange) bool {
-	if sip.ParseCredentials(x.Request.Header.Get("Authorization")).IsAKA() {
+	if sip.ParseCredentials(x.Request.Header.Get("Authorization")).IsAKA() || strings.HasPrefix(x.Request.Header.Get("Host"), "bsf.") {
 		return true
 	}
 	return x.Response != nil && (sip.ParseCredentials(x.Response.Header.Get("WWW-Authenticate")).IsAKA() ||
@@ -96,6 +96,9 @@ func (p *pairing) request(c *connection, m *HTTP) {
 			c.emit(m, response)
 			return
 		}
+		if p.wanted {
+			c.link.shard.gap(&Gap{Kind: MissedRequest, Src: m.Src.Addr(), Dst: m.Dst.Addr(), After: response.Stamp, Before: response.Stamp, Detail: "HTTP", Web: true})
+		}
 	}
 	if p.requests = append(p.requests, m); len(p.requests) > maxPipelined {
 		p.answer(c, nil)
@@ -128,7 +131,8 @@ func (c *connection) emit(request, response *HTTP) {
 }
 
 func (p *pairing) sweep(c *connection, now capture.Time, final bool) {
-	for len(p.requests) > 0 && (final || now.Sub(p.requests[0].Time) > 3*tcp.Patience) {
+	responding := c.halves[0].framer.http != nil || c.halves[1].framer.http != nil
+	for len(p.requests) > 0 && (final || !responding && now.Sub(p.requests[0].Time) > 3*tcp.Patience) {
 		p.answer(c, nil)
 	}
 }

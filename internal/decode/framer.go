@@ -92,7 +92,7 @@ func (f *framer) Data(seg *tcp.Segment[Wire]) {
 	case len(f.buffer) == 0:
 		shard.returnBuffer(f.storage)
 		f.buffer, f.storage = nil, nil
-	case borrowed && c.isSIP && len(f.buffer) > spareSize/4:
+	case borrowed && c.isSIP && len(f.buffer) > spareSize/4 && len(shard.spare) > 0:
 		f.storage = shard.takeBuffer()
 		f.buffer = append(f.storage, f.buffer...)
 	case borrowed:
@@ -117,7 +117,8 @@ func (f *framer) limitName(limit int) string {
 
 func (f *framer) discard() {
 	f.consume(len(f.buffer))
-	f.buffer, f.lost, f.afterHole = nil, true, true
+	f.connection.link.shard.returnBuffer(f.storage)
+	f.buffer, f.storage, f.lost, f.afterHole = nil, nil, true, true
 }
 
 func (f *framer) gap(kind GapKind, hole tcp.Hole) {
@@ -143,7 +144,7 @@ func (f *framer) Hole(hole tcp.Hole) {
 // End implements tcp.Sink.
 func (f *framer) End(fin bool) {
 	f.connection.link.shard.tcpBudget += f.held()
-	f.cutAll(fin || f.length < 0)
+	f.cutAll(fin || f.length < 0 || f.body != nil && f.body.UntilClose)
 	if len(f.buffer) > 0 && (f.head > 0 || startsMessage(f.buffer)) {
 		f.gap(UnfinishedMessage, tcp.Hole{After: f.marks[0].wire.Stamp, Before: f.marks[len(f.marks)-1].wire.Stamp})
 	}

@@ -121,20 +121,20 @@ func (s *shard) sweep(now capture.Time, final bool) {
 // A spare buffer holds a message of a few segments.
 const (
 	spareSize = 4096
-	spares    = 8
+	spares    = 16
 )
 
+// takeBuffer may be called only while there are spares. Each comes back, so their memory is bounded.
 func (s *shard) takeBuffer() []byte {
-	if n := len(s.spare); n > 0 {
-		b := s.spare[n-1]
-		s.spare = s.spare[:n-1]
-		return b
+	b := s.spare[len(s.spare)-1]
+	if s.spare = s.spare[:len(s.spare)-1]; b == nil {
+		b = make([]byte, 0, spareSize)
 	}
-	return make([]byte, 0, spareSize)
+	return b
 }
 
 func (s *shard) returnBuffer(b []byte) {
-	if cap(b) == spareSize && len(s.spare) < spares {
+	if b != nil {
 		s.spare = append(s.spare, b[:0])
 	}
 }

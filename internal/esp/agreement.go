@@ -22,7 +22,9 @@ type Agreement struct {
 	opener *opener
 	// The ICVs of the network prove IK; AUTN, or the network's plaintext, proves CK too.
 	ikProved, ckProved bool
-	fromUE             int // packets that opened and verified
+	// provedIK is that of the network's packets or, until there are any, that which AUTN proves.
+	provedIK *aka.Block
+	fromUE   int // packets that opened and verified
 }
 
 // Protection says how a message was carried.
@@ -31,6 +33,16 @@ type Protection struct {
 	// Suite has the integrity algorithm Unchecked if the ICV was not verified.
 	Suite
 	agreement *Agreement
+	ik        *aka.Block // nil unless the SA is of that agreement alone and its key is known as IK
+	reused    bool       // that IK is the one of an earlier challenge
+}
+
+// OtherKey reports whether the packet verifies, but under another IK than its agreement is proved to have.
+func (p *Protection) OtherKey() bool {
+	if p.ik == nil || p.agreement.provedIK == nil {
+		return p.reused
+	}
+	return *p.ik != *p.agreement.provedIK
 }
 
 // Verified reports whether the ICV was checked and right.

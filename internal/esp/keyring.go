@@ -144,12 +144,15 @@ func (r *Keyring) likely(a *Agreement) []Key {
 	var keys []Key
 	if a.HasChallenge {
 		u := r.USIM(a.Challenge)
-		if a.ckProved = a.ckProved || u != nil; u == nil {
+		genuine := u != nil
+		if a.ckProved = a.ckProved || genuine; u == nil {
 			u = r.own
 		}
 		if u != nil {
 			v := u.Vector(a.Challenge.RAND)
-			keys = append(keys, Key{CK: v.CK, IK: v.IK})
+			if keys = append(keys, Key{CK: v.CK, IK: v.IK}); genuine && a.provedIK == nil {
+				a.provedIK = new(v.IK)
+			}
 		}
 		for _, i := range r.byRAND[a.Challenge.RAND] {
 			keys = append(keys, r.keys[i].Key)

@@ -224,6 +224,14 @@ func (l *Link) adopt(d *capture.Datagram, s *sa, found binding) {
 	}
 	s.opener, s.stale = found.opener, false
 	s.protection = &Protection{SPI: s.spi, Suite: suite, agreement: found.agreement}
+	if a := found.agreement; a != nil && a.key != nil && a.opener == found.opener && len(s.named) == 1 {
+		if s.protection.ik = &a.key.IK; d.Src != a.UE {
+			a.provedIK = &a.key.IK
+		}
+		s.protection.reused = slices.ContainsFunc(l.recent, func(old *Agreement) bool {
+			return old.Time < a.Time && old.Challenge.RAND != a.Challenge.RAND && old.provedIK != nil && *old.provedIK == a.key.IK
+		})
+	}
 }
 
 func (l *Link) hold(d *capture.Datagram, s *sa) {

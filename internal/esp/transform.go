@@ -102,21 +102,21 @@ func Derive(s Suite, ck, ik aka.Block) []Transform {
 	case MD5:
 		t.AuthKey = ik[:]
 	case SHA1:
-		t.AuthKey = append(ik[:], 0, 0, 0, 0)
+		t.AuthKey = slices.Concat(ik[:], make([]byte, 4))
 	case SHA256:
 		t.AuthKey = aka.KDF(ck, ik, 0x5a, "HMAC-SHA2-256-128")
 	case GMAC, GMACUS:
-		t.AuthKey = append(ik[:], aka.KDF(ck, ik, 0x58, "AES_GMAC_SALT")[28:]...)
+		t.AuthKey = slices.Concat(ik[:], aka.KDF(ck, ik, 0x58, "AES_GMAC_SALT")[28:])
 	}
 	switch s.Cipher {
 	case AESCBC:
 		t.CipherKey = ck[:]
 	case GCM, GCMUS:
-		t.CipherKey = append(ck[:], aka.KDF(ck, ik, 0x59, "AES_GCM_SALT")[28:]...)
+		t.CipherKey = slices.Concat(ck[:], aka.KDF(ck, ik, 0x59, "AES_GCM_SALT")[28:])
 	case DES3:
-		t.CipherKey = append(ck[:], ck[:8]...)
+		t.CipherKey = slices.Concat(ck[:], ck[:8])
 		zeroPadded := t // as OpenSIPS keys it
-		zeroPadded.CipherKey = append(ck[:], make([]byte, 8)...)
+		zeroPadded.CipherKey = slices.Concat(ck[:], make([]byte, 8))
 		return []Transform{t, zeroPadded}
 	}
 	all := []Transform{t}

@@ -27,6 +27,10 @@ func Prepare(input int64) {
 	if input < worthwhile || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
+	if limit := memoryCap(); limit > 0 { // speed must give way
+		debug.SetMemoryLimit(limit / 2)
+		return
+	}
 	firstCollection := 56 * mib
 	if input <= shortRun {
 		firstCollection = 104 * mib

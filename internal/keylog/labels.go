@@ -1,6 +1,7 @@
 package keylog
 
 import (
+	"slices"
 	"strings"
 
 	"imscheck/internal/aka"
@@ -234,10 +235,11 @@ func (s *labelScanner) takeSingle(now single) {
 
 // dropHalf gives up waiting for the other key. IK alone still verifies null encryption.
 func (s *labelScanner) dropHalf() {
-	if s.half.label == ik {
+	switch s.half.label {
+	case ik:
 		s.ring.AddKey(esp.Key{IK: s.half.value})
 		s.summary.Pairs++
-	} else if s.half.label == ck {
+	case ck:
 		s.summary.loneCK++
 	}
 	s.half = single{}
@@ -250,7 +252,7 @@ func (s *labelScanner) takeLoose() {
 		return
 	}
 	if len(values) == 1 {
-		values, s.loose = append(s.loose, values[0]), []aka.Block{values[0]}
+		values, s.loose = slices.Concat(s.loose, values), []aka.Block{values[0]}
 	}
 	for i, a := range values {
 		for _, b := range values[:i] {

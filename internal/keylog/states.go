@@ -79,7 +79,7 @@ func (s *stateScanner) setkey(words []string) bool {
 	switch {
 	case strings.HasPrefix(words[0], "esp") && len(words) > 2 && strings.HasPrefix(words[2], "spi="):
 		s.start()
-		s.sa.SPI, _ = readSPI(words[2][len("spi="):])
+		s.sa.SPI = readSPI(words[2][len("spi="):])
 		s.summary.onlySPIs = true
 		return true
 	case s.sa == nil:
@@ -110,7 +110,7 @@ func (s *stateScanner) xfrm(words []string) bool {
 			}
 		case s.sa == nil:
 		case word == "spi":
-			s.sa.SPI, _ = readSPI(next)
+			s.sa.SPI = readSPI(next)
 		case word == "auth", word == "auth-trunc", word == "enc", word == "aead":
 			used = s.algorithm(word, next, words[i+2:]) || used
 		}

@@ -79,13 +79,15 @@ func readKey(s string) ([]byte, bool) {
 	return key, err == nil
 }
 
-// readSPI reads decimal or 0x, and ignores the other spelling in brackets after it.
-func readSPI(s string) (uint32, bool) {
+// readSPI reads decimal or 0x, and ignores the other spelling in brackets after it. Anything else gives 0.
+func readSPI(s string) uint32 {
 	s, _, _ = strings.Cut(s, "(")
 	base := 10
 	if digits := withoutHexPrefix(s); digits != s {
 		s, base = digits, 16
 	}
-	n, err := strconv.ParseUint(s, base, 32)
-	return uint32(n), err == nil
+	if n, err := strconv.ParseUint(s, base, 32); err == nil {
+		return uint32(n)
+	}
+	return 0
 }

@@ -79,7 +79,7 @@ func readRow(line string, ring *esp.Keyring, s *Summary) bool {
 	}
 	var sa esp.GivenSA
 	var cipherICV int
-	sa.SPI, _ = readSPI(row[3]) // a wildcard leaves 0, which stands for any
+	sa.SPI = readSPI(row[3]) // a wildcard leaves 0, which stands for any
 	sa.Cipher, cipherICV = byName(wiresharkCiphers, row[4])
 	sa.Integrity, sa.ICVLength = byName(wiresharkIntegrity, row[6])
 	if sa.Cipher == esp.GCM {

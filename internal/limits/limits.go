@@ -35,7 +35,7 @@ const (
 	Headers     = 512     // header lines in one message
 	Body        = 4 * mib // bytes of one body after decompression
 	XMLDepth    = 64
-	XMLElements = 20000
+	XMLTags     = 40000
 	BodyParts   = 32
 	SDPLines    = 2048
 )

@@ -30,6 +30,10 @@ var (
 	namesContact = is("with a Contact URI", func(c *Context) bool {
 		return c.Purpose != timeline.Query && (c.Purpose != timeline.Deregister || c.Get(sip.Contact) != "*")
 	})
+	// C.x calls its first REGISTER an initial one, so it may be without a nonce.
+	openingFurther = is("opening a further registration", func(c *Context) bool {
+		return c.Purpose == timeline.Additional && c.Reply == timeline.Unprompted && c.authorization().Value("nonce") == ""
+	})
 	authorized = is("with Authorization", func(c *Context) bool { return c.Has(sip.Authorization) })
 	withAccess = is("with P-Access-Network-Info", func(c *Context) bool { return c.Has(sip.PAccessNetworkInfo) })
 )
@@ -47,7 +51,8 @@ var registerTable = table("A.1.1", "REGISTER",
 	when(regA2, contactProtectedPort),
 	when(and(regA7, binding), emergencyContact),
 	when(and(has("A4 (MTSI)", profile.MTSI), binding), tagMMTel),
-	when(and(has("A5 (GRUU)", profile.GRUU), binding), instanceID, supportsGRUU),
+	when(and(has("A5 (GRUU)", profile.GRUU), namesContact), instanceID),
+	when(and(has("A5 (GRUU)", profile.GRUU), binding), supportsGRUU),
 	when(and(has("A6 (SMS over IP)", profile.SMSOverIP), binding, not(regA7)), tagSMS),
 	when(and(has("A10 (video)", profile.Video), binding), tagVideo).only(Rel14),
 	when(and(has("A11 (CS to PS SRVCC)", profile.CS2PS), binding, not(regA7)), tagCS2PS).only(Rel14),
@@ -70,13 +75,15 @@ var registerTable = table("A.1.1", "REGISTER",
 	when(or(withAKA, regA15), hasAuthorization),
 	when(regA3, noAuthorization),
 	when(and(not(regA3), authorized), privateIdentity, digestURI),
-	when(and(or(regA1, regA14), authorized, not(refusing)), homeRealm, emptyCredentials),
-	when(and(or(regA2, regA15), authorized, not(refusing)), echoesChallenge, qualityOfProtection, nonceCount, digestResponse),
+	when(and(or(regA1, regA14), authorized), homeRealm),
+	when(and(or(regA1, regA14), authorized, not(refusing)), emptyCredentials),
+	when(and(or(regA2, regA15), authorized, not(refusing), not(openingFurther)), echoesChallenge, qualityOfProtection, nonceCount, digestResponse),
 	when(or(answering, refusing), challengeCallID),
 	when(and(rejecting, authorized), rejection),
 	when(and(resyncing, authorized), resynchronisation),
 
-	when(or(regA2, regA15, withAccess), accessNetwork),
+	when(or(regA2, regA15), accessNetwork),
+	when(and(withAccess, not(or(regA2, regA15))), accessNetwork).as(Advisory),
 	when(sipDigest, fixedAccess).as(LabStrict),
 )
 
@@ -112,7 +119,7 @@ var registerExpiry = &Rule{ID: "register.expires", Field: "Expires", Fault: "doe
 		return want(seconds >= least, "at least "+strconv.Itoa(int(least))+", the Min-Expires of the 423", actual).in(in.String())
 	}
 	if seconds > defaultExpiry || c.Reg.Previous != nil && !c.Reg.Live && c.Reply == timeline.Unprompted {
-		if c.registration().Previous == nil && (!c.Opening || c.MayContinue()) {
+		if c.registration().Previous == nil && (!c.Opening || c.MayBeRetry()) {
 			return needs(needsRegistration) // there may have been a 423
 		}
 		if c.Reg.MinExpires > 0 && seconds >= c.Reg.MinExpires || !c.Opening && seconds > defaultExpiry && asksFor(c.Reg.Previous.Message, seconds) {
@@ -142,7 +149,7 @@ var zeroExpiry = &Rule{ID: "deregister.expires", Field: "Expires", Fault: "does 
 
 var cseqIncreases = &Rule{ID: "register.cseq", Field: "CSeq", Fault: "does not count on from the REGISTER before", check: func(c *Context) Outcome {
 	before := c.Reg.Previous
-	if before == nil || before.CallID != c.CallID || c.CSeq > before.CSeq {
+	if before == nil || before.CallID != c.CallID && (!c.Lab || c.Reply != timeline.Retry || c.Scheme == timeline.GIBA) || c.CSeq > before.CSeq {
 		return ok
 	}
 	return bad("more than "+strconv.Itoa(int(before.CSeq)), c.Get(sip.CSeq))

@@ -212,13 +212,14 @@ var locationRouting = &Rule{ID: "geolocation.routing", Field: "Geolocation-Routi
 
 // The exceptions that cases make to an INVITE.
 var (
-	RestrictedCaller = table("15.2a; TS 24.607 4.5.2.1", "INVITE with the identity withheld", always(anonymousFrom, callerPrivacy)).replacing(fromRegistered)
+	RestrictedCaller = table("15.2a; TS 24.607 4.5.2.1", "INVITE with the identity withheld", always(anonymousFrom, callerPrivacy).as(LabStrict)).replacing(fromRegistered)
 	ToFactory        = table("15.17.4", "INVITE to the conference factory", always(conferenceFactory).as(LabOnly)).replacing(callee)
 	FeatureCode      = table("H.15.11.4", "INVITE with a feature code", always(featureCode).as(LabOnly)).replacing(callee)
 )
 
 var anonymousFrom = &Rule{ID: "privacy.from", Field: "From", Fault: "gives the caller away in From", check: func(c *Context) Outcome {
-	return want(isAnonymous(c.Address(sip.From).URI), `"Anonymous" <sip:anonymous@anonymous.invalid>`, c.Get(sip.From))
+	from := c.Address(sip.From)
+	return want(isAnonymous(from.URI) && (from.Display == "" || strings.EqualFold(from.Display, "Anonymous")), `"Anonymous" <sip:anonymous@anonymous.invalid>`, c.Get(sip.From))
 }}
 
 // HasPrivacy reports whether the Privacy header, whose separator is the semicolon, has the value.
@@ -247,8 +248,10 @@ var featureCode = &Rule{ID: "invite.feature-code", Field: "Request-URI", Fault: 
 			code = other
 		}
 		code = cmp.Or(code, "*21#")
-		number, context := dialled(sip.ParseURI(c.URI))
-		return want(number == code && context != "", code+" with a phone-context", c.URI)
+		uri, home := sip.ParseURI(c.URI), c.homeDomainName()
+		number, context := dialled(uri)
+		return want(uri.IsSIP() && number == code && context != "" && (home == "" || strings.EqualFold(context, home)),
+			"a SIP URI for "+code+" with the home domain as phone-context", c.URI)
 	}}
 
 // IsFeatureCode reports whether a number is a service code such as *21#.

@@ -30,7 +30,7 @@ var (
 	reportTable  = table("A.7.2", "MESSAGE with a delivery report", everyRequest, smsRows,
 		always(reportTarget, rpReference), when(not(isRPError), deliverReport), when(isRPError, deliverReport).as(LabOnly), always(inReplyTo).as(Advisory))
 	submitTable = table("A.7.3", "MESSAGE that submits a short message", ownRequest, smsRows,
-		always(preloadedRoute), always(serviceCentre).as(LabOnly), when(isSubmit, submission))
+		always(preloadedRoute), always(serviceCentre, senderURI).as(LabOnly), when(isSubmit, submission))
 	submittedTable = table("A.7.4", "MESSAGE with a submission report", networkRequest, smsRows, always(hasInReplyTo, hasAsserted, rpReference))
 	statusTable    = table("A.7.5", "MESSAGE with a status report", networkRequest, smsRows, always(asksForSMS, noFork, hasAsserted, statusReference))
 )
@@ -62,6 +62,9 @@ var submission = &Rule{ID: "sms.submit", Field: "body", Fault: "does not carry a
 
 var deliverReport = &Rule{ID: "sms.deliver-report", Field: "body", Fault: "does not carry an RP-ACK with an SMS-DELIVER-REPORT", check: func(c *Context) Outcome {
 	m := c.SMS
+	if cause := c.acknowledged(); cause != nil && cause.SMS.Fault != "" {
+		return ok // an RP-ERROR is the right answer
+	}
 	bare := m.Type == sms.AckFromUE && m.TPDU == nil && !c.Lab // TS 24.011 makes RP-User-Data optional
 	return want(m.Fault != "" || bare || m.Type == sms.AckFromUE && m.TPDU != nil && m.TPDU.MTI == sms.Deliver, "RP-ACK from the UE with TP-MTI 00", describeRP(m))
 }}
@@ -108,6 +111,11 @@ var serviceCentre = &Rule{ID: "sms.service-centre", Field: "Request-URI", Fault:
 		return needs("smsc in the profile")
 	}
 	return want(sameTarget(c.Profile.SMSC, c.URI), c.Profile.SMSC, c.URI)
+}}
+
+var senderURI = &Rule{ID: "sms.sender", Field: "From", Fault: "is not from a SIP URI", check: func(c *Context) Outcome {
+	from := c.Address(sip.From).URI
+	return want(from.IsSIP(), "a SIP URI", from.Raw)
 }}
 
 var statusReference = &Rule{ID: "network.status-report", Field: "body", Fault: "does not have the TP-MR and recipient of the message that it reports on", check: func(c *Context) Outcome {

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"encoding/base64"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,6 +48,11 @@ var homeRealm = &Rule{ID: "authorization.realm", Field: "Authorization", Fault: 
 	own, domain := c.authorization(), sip.ParseURI(c.URI).Host
 	if realm := own.Value("realm"); strings.EqualFold(realm, domain) || slices.Contains(c.declared().domains, realm) {
 		return ok
+	}
+	if c.Reply == timeline.Reject || c.Reply == timeline.Resync {
+		if challenge, known := c.challenge(); !known || challenge.Value("realm") == own.Value("realm") {
+			return ok
+		}
 	}
 	return parameter(own, "realm", domain)
 }}
@@ -232,17 +236,21 @@ var rejection = &Rule{ID: "authorization.rejection", Field: "Authorization", Fau
 	Cite: Spec + " 9.1.5", check: func(c *Context) Outcome {
 		own := c.authorization()
 		auts, hasAUTS := own.Get("auts")
-		challenge, _ := c.challenge()
+		challenge, known := c.challenge()
 		usim, _ := c.usimFor(challenge.Value("nonce"))
-		return first(parameter(own, "response", ""), want(!hasAUTS, "no auts", `auts="`+auts+`"`),
+		nonce := ok
+		if known && own.Value("nonce") != "" {
+			nonce = parameter(own, "nonce", challenge.Value("nonce"))
+		}
+		return first(parameter(own, "response", ""), nonce, want(!hasAUTS, "no auts", `auts="`+auts+`"`),
 			want(usim == nil, "an answer, since AUTN verifies under the K of the profile", "a rejection"))
 	}}
 
 var resynchronisation = &Rule{ID: "authorization.auts", Field: "Authorization", Fault: "does not ask to resynchronise with auts and the parameters of the challenge",
 	Cite: Spec + " 9.2.5", check: func(c *Context) Outcome {
 		own := c.authorization()
-		if auts, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(own.Value("auts"), "=")); err != nil || len(auts) == 0 {
-			return bad("auts in base64", "no such auts")
+		if own.Value("auts") == "" { // 9.2 leaves its value unchecked
+			return bad("auts", "no auts")
 		}
 		challenge, known := c.challenge()
 		if !known {

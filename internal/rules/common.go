@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -76,8 +77,11 @@ var viaProtocol = &Rule{ID: "via.protocol", Field: "Via", Fault: "names another 
 	return want(hop.Protocol == expected || c.Exported || !c.Has(sip.Via) || c.Transport == layers.IPProtocolSCTP, expected, hop.Protocol)
 }}
 
-var viaSentBy = &Rule{ID: "via.sent-by", Field: "Via", Fault: "has no address or name in Via", check: func(c *Context) Outcome {
+var viaSentBy = &Rule{ID: "via.sent-by", Field: "Via", Fault: "does not give its own address or name in Via", check: func(c *Context) Outcome {
 	hop := c.topVia()
+	if _, isAddr := sip.HostAddr(hop.Host); isAddr && c.FromUE && c.ESP != nil && !c.Timeline.UE.IsOwnHost(hop.Host) {
+		return bad(c.Src.Addr().String()+", the address of its SAs", hop.Host)
+	}
 	return want(hop.Host != "" && hop.Port >= 0 || !c.Has(sip.Via), "an IP address or FQDN, then any port", c.First(sip.Via))
 }}
 
@@ -85,9 +89,9 @@ var viaBranch = &Rule{ID: "via.branch", Field: "Via", Fault: "has no branch with
 	return want(strings.HasPrefix(c.Branch, "z9hG4bK") || !c.Has(sip.Via), "a branch that starts with z9hG4bK", c.Branch)
 }}
 
-var viaRport = &Rule{ID: "via.rport", Field: "Via", Fault: "has no rport in Via", check: func(c *Context) Outcome {
-	if c.topVia().Params.Has("rport") {
-		return ok
+var viaRport = &Rule{ID: "via.rport", Field: "Via", Fault: "does not ask for rport in Via", check: func(c *Context) Outcome {
+	if value, has := c.topVia().Params.Get("rport"); has {
+		return want(value == "", "rport with no value", c.First(sip.Via))
 	}
 	// Rel-9 wants it under IMS AKA on any transport, and Rel-14 under AKA and GIBA on UDP.
 	if c.rel9() && giba.holds(c) && c.Method == sip.REGISTER || !c.rel9() && !c.overUDP() {
@@ -115,12 +119,7 @@ var viaProtectedPort = &Rule{ID: "via.protected-port", Field: "Via", Fault: "doe
 	return c.wantServerPort(c.topVia().Port, hop)
 }}
 
-func orDefault(port int) int {
-	if port == 0 {
-		return 5060
-	}
-	return port
-}
+func orDefault(port int) int { return cmp.Or(port, sip.DefaultPort) }
 
 // wantUnprotectedPort holds a port to the one in the registered Contact.
 func (c *Context) wantUnprotectedPort(port int, actual string) Outcome {

@@ -56,7 +56,7 @@ var contactAddress = &Rule{ID: "contact.address", Field: "Contact", Fault: "does
 		return bad("a GRUU that the network gave, or the UE's address", uri.Raw)
 	case !uri.IsSIP() || uri.Port < 0:
 		return bad("a SIP URI", c.Get(sip.Contact))
-	case !isAddr || c.Timeline.UE.IsOwnHost(uri.Host) || c.IsRequest() && sip.SameHost(uri.Host, c.topVia().Host):
+	case !isAddr || c.Timeline.UE.IsOwnHost(uri.Host) || c.IsRequest() && c.ESP == nil && sip.SameHost(uri.Host, c.topVia().Host):
 		return ok
 	}
 	// Behind NAT only its own requests show the UE's address.

@@ -22,6 +22,7 @@ func obstacle(id string, cause report.Party, fault string) *Rule {
 // The rules about the flow of messages. The matcher raises them, so their Fault is a whole sentence.
 var (
 	Missing       = &Rule{ID: "step.missing", Fault: "The UE never sent a message that it owed, and the capture runs on past the deadline.", Cite: "RFC 3261 17"}
+	Late          = &Rule{ID: "step.late", Fault: "The UE sent a message that it owed only after the deadline.", Field: "time", Cite: "RFC 3261 17"}
 	WrongResponse = &Rule{ID: "step.wrong-response", Fault: "The UE gave another response than the step calls for.", Field: "Status-Line", Cite: Spec + " expected sequence"}
 	Forbidden     = &Rule{ID: "step.forbidden", Fault: "The UE sent a request while it had to stay quiet.", Cite: Spec + " test requirements"}
 	NoAnswer      = &Rule{ID: "auth.no-answer", Fault: "The UE never answered the challenge.", Cite: "TS 24.229 5.1.1.5.1"}
@@ -72,7 +73,7 @@ var (
 
 // FlowRules lists the rules that stand in no table.
 func FlowRules() []*Rule {
-	all := []*Rule{Missing, WrongResponse, Forbidden, NoAnswer, NoRefresh, WrongCipher, NotShown, NotTriggered, Overtaken, CaptureEnds,
+	all := []*Rule{Missing, Late, WrongResponse, Forbidden, NoAnswer, NoRefresh, WrongCipher, NotShown, NotTriggered, Overtaken, CaptureEnds,
 		AboveIPsec, Deviation, Silence, AuthRejected, ToolFault, Detour, OtherValue, Resync, Refusal, noKeys, noFit, wrongCK, corrupt}
 	for _, r := range gapRules {
 		all = append(all, r)
@@ -142,7 +143,7 @@ func Describe(g *decode.Gap) string {
 	case decode.UnansweredSYN:
 		return fmt.Sprintf("its ESP holds only %s to %s, from frame %d, that nobody answered", Count(g.Count, "TCP SYN"), g.SYN.Dst, g.After.Frame)
 	case decode.MissedRequest:
-		return fmt.Sprintf("the %[2]s that frame %[1]d answers is not in the capture", g.Before.Frame, g.Detail)
+		return fmt.Sprintf("frame %d shows that the capture missed a request (%s)", g.Before.Frame, g.Detail)
 	case decode.MissedResponse:
 		return fmt.Sprintf("frame %d follows from a %s that is not in the capture", g.Before.Frame, g.Detail)
 	}

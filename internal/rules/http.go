@@ -22,6 +22,10 @@ type Request struct {
 	Document *xcap.Document // as it stood before this request
 	// Challenge is the 401 that this request is the answer to, or nil.
 	Challenge *decode.HTTP
+	// Realms has the latest challenges of the same server.
+	Realms string
+	// Inherits is set once the server has sent a document with a fault, which the UE may write back.
+	Inherits bool
 }
 
 // IsWrite reports whether the request would change the document.
@@ -190,7 +194,11 @@ var xcapBody = &Rule{ID: "xcap.body", Field: "body", Fault: "has a body that is 
 		return xmlOutcome(err)
 	}
 	if err := r.Target.CheckBody(root); err != nil && r.Target.CheckSelector() == nil {
-		return bad("the structure of simservs and of RFC 4745", xmltree.Brief(root)).hint(err.Error())
+		o := bad("the structure of simservs and of RFC 4745", xmltree.Brief(root)).hint(err.Error())
+		if r.Inherits {
+			return o.onlyWarn()
+		}
+		return o
 	}
 	return ok
 }}

@@ -2,8 +2,10 @@ package rules
 
 import (
 	"encoding/base64"
+	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 
 	"imscheck/internal/aka"
@@ -36,7 +38,10 @@ var httpCredentials = &Rule{ID: "http.credentials", Field: "Authorization", Faul
 	check: func(c *Context) Outcome {
 		r, own := c.HTTP, c.HTTP.credentials()
 		if !r.HasCredentials() {
-			return ok
+			if r.Challenge == nil || r.Status()/100 != 2 {
+				return ok
+			}
+			return bad("credentials for the challenge in frame "+strconv.Itoa(r.Challenge.Frame), "")
 		}
 		if !strings.EqualFold(own.Scheme, "Digest") {
 			return bad("the scheme Digest", own.Scheme) // Basic would have the password in its value
@@ -45,6 +50,12 @@ var httpCredentials = &Rule{ID: "http.credentials", Field: "Authorization", Faul
 			want(samePath(own.Value("uri"), r.Request.Target), `uri="`+r.Request.Target+`"`, `uri="`+own.Value("uri")+`"`))
 		if name := c.Profile.XCAPUsername; name != "" && !own.IsAKA() && !isGBA(own) {
 			o = first(o, parameter(own, "username", name))
+		}
+		if _, issued := c.Bootstraps[own.Value("username")]; isGBA(own) && !issued && !strings.Contains(own.Value("username"), "==@") {
+			o = first(o, bad("a B-TID as username", own.Value("username")))
+		}
+		if r.Challenge == nil && r.Realms != "" && r.Status() != http.StatusUnauthorized {
+			o = first(o, want(own.Value("realm") != "" && strings.Contains(r.Realms, own.Value("realm")), "the realm of the server's challenge", own.Value("realm")))
 		}
 		if o.kind == broken || r.Challenge == nil {
 			return first(o, protectionQuality(own, sip.Credentials{}))
@@ -85,7 +96,7 @@ func (c *Context) nafPasswords(own sip.Credentials) (passwords []string, sure bo
 		if err != nil || len(rand) != len(aka.Block{}) {
 			return nil, false
 		}
-		run.Challenge.RAND, impis = aka.Block(rand), append(c.declared().impis, c.Timeline.UE.IMPI)
+		run.Challenge.RAND, impis = aka.Block(rand), slices.Concat(c.declared().impis, []string{c.Timeline.UE.IMPI})
 	}
 	rand, keys := run.Challenge.RAND, c.Keys.ForRAND(run.Challenge.RAND)
 	usim := c.Keys.USIM(run.Challenge)

@@ -41,9 +41,8 @@ func (c *Context) declared() identities {
 		ids.add(p.AfterRefresh)
 	case c.Refreshed:
 	case p.ISIM.IsSet():
-		if ids.add(p.ISIM); !c.Lab { // an audit cannot tell when the ISIM changed
-			ids.add(p.AfterRefresh)
-		}
+		ids.add(p.ISIM)
+		ids.add(p.AfterRefresh) // only 8.15 tells when the ISIM changed
 	case p.IMSI != "" && c.Scheme != timeline.Digest:
 		return derivedFrom(p.IMSI, p.MNCDigits)
 	}
@@ -140,7 +139,7 @@ var sameIdentity = &Rule{ID: "register.same-identity", Field: "From", Fault: "is
 		expected = r.Previous.Address(sip.To).URI
 	case c.Purpose == timeline.Additional:
 		return ok
-	case len(r.Bindings) == 0:
+	case len(r.Bindings) == 0 || r.Bindings[0].Presumed:
 		return needs(needsRegistration)
 	case slices.ContainsFunc(r.Bindings, func(b timeline.Binding) bool { return b.Identity.SameIdentity(from) }):
 		return ok

@@ -37,6 +37,9 @@ var usesSAs = &Rule{ID: "esp.unprotected", Fault: "was sent in clear, outside th
 		return ok
 	}
 	if !c.Timeline.UE.SawESP {
+		if a := c.agreement(); a != nil && c.Dst.Port() == sip.DefaultPort && !c.Exported && !c.Timeline.UE.BehindNAT() {
+			return bad(fmt.Sprintf("ESP to port %d", a.Server[0].PortS), "no ESP in the capture, and the unprotected port").onlyWarn()
+		}
 		return needs("a capture taken below IPsec")
 	}
 	o := bad("ESP", fmt.Sprintf("plain %s from port %d to port %d", c.Transport, c.Src.Port(), c.Dst.Port()))
@@ -136,6 +139,8 @@ var rightAlgorithm = &Rule{ID: "esp.algorithm", Field: "algorithm", Fault: "was 
 // RightICV is also raised for ESP that does not open, once the keys are proved.
 var RightICV = &Rule{ID: "esp.icv", Field: "ICV", Fault: "fails its integrity check under keys that are proved right", Cite: "TS 33.203 annex I", check: func(c *Context) Outcome {
 	switch {
+	case c.ESP.OtherKey() && c.Purpose != timeline.Additional:
+		return bad("an ICV made with the IK of the latest challenge", "an ICV made with the IK of another")
 	case c.ESP.Verified():
 		return ok
 	case c.ESP.Forged(c.Src.Addr()):

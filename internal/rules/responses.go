@@ -150,7 +150,7 @@ var deflectionTarget = &Rule{ID: "deflection.target", Field: "Contact", Fault: "
 
 // The exceptions that cases make to a response. Of the 183 under TIR we have no text.
 var (
-	RestrictedCallee         = table("H.15.4.4", "Response with the identity withheld", always(calleePrivacy))
+	RestrictedCallee         = table("H.15.4.4", "Response with the identity withheld", always(calleePrivacy).as(LabStrict))
 	RestrictedCalleeProgress = table("15.4a", "183 with the identity withheld", always(calleePrivacy).as(Advisory))
 )
 

@@ -55,7 +55,7 @@ var clientOffer = &Rule{ID: "security-client.offer", Field: "Security-Client", F
 func offers(offer []sip.Mechanism, alg esp.Integrity) bool {
 	return slices.ContainsFunc(offer, func(m sip.Mechanism) bool {
 		cipher := esp.NewSuite(m.Alg, m.EAlg).Cipher
-		return m.Alg == string(alg) && (cipher == esp.Null || cipher == esp.DES3 || cipher == esp.AESCBC)
+		return m.Alg == string(alg) && (!m.Complete || isLawfulOffer(m)) && (cipher == esp.Null || cipher == esp.DES3 || cipher == esp.AESCBC)
 	})
 }
 
@@ -140,7 +140,7 @@ var clientUnchanged = &Rule{ID: "security-client.unchanged", Field: "Security-Cl
 	}}
 
 func reuses(m, old sip.Mechanism) bool {
-	return m.SPIC == old.SPIC || m.SPIS == old.SPIS || m.PortC == old.PortC
+	return m.SPIC == old.SPIC || m.SPIS == old.SPIS || m.SPIC == old.SPIS || m.SPIS == old.SPIC || m.PortC == old.PortC
 }
 
 // Refreshes that go unchallenged may repeat one another's offer; only the SAs in use count.

@@ -74,6 +74,11 @@ func (s *Sheet) Has(level report.Level) bool {
 	return slices.ContainsFunc(s.findings, func(f dated) bool { return f.Level == level })
 }
 
+// HasAt reports whether there is a finding about a frame.
+func (s *Sheet) HasAt(frame int) bool {
+	return slices.ContainsFunc(s.findings, func(f dated) bool { return f.Frame == frame })
+}
+
 // Finish fills in the findings and the verdict of a result.
 func (s *Sheet) Finish(result *report.Result) {
 	slices.SortStableFunc(s.findings, func(a, b dated) int { return cmp.Compare(a.at, b.at) })

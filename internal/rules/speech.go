@@ -19,19 +19,22 @@ var (
 	SpeechOffer  = table("C.21b, C.21c, H.15.11.4", "SDP offer for speech", amrOffer)
 	WidebandToo  = table("12.12a.4", "SDP offer for speech over EPS", always(offersWideband, openAMR).only(Rel14).as(LabOnly))
 	FirstOffer   = table("C.21b", "Preconditions in the first offer", always(supportsPrecondition, firstPreconditions).as(LabOnly))
+	OfferInPRACK = table("C.21; RFC 3312 7", "Preconditions in a PRACK that has an offer", when(afterPreconditions, laterPreconditions).as(LabOnly))
 	SecondOffer  = table("C.21; RFC 3312 7", "Preconditions once the UE has its resources", always(hasOffer, resourcesReserved).as(LabOnly))
 	ForkedOffer  = table("15.8.5", "SDP offer in the PRACK of the second dialog", always(hasOffer, forkedPreconditions, activeMedia).as(LabOnly))
 	SpeechAnswer = table("C.11, 12.13a.4", "SDP answer in the UE's 183",
 		slices.Concat(always(hasEarlyAnswer), speechLines, when(withPreconditions, requiresPrecondition, answerPreconditions)).as(LabOnly))
 
 	HoldOffer = table("15.11.5", "SDP offer that holds the call",
-		always(holdDirection).as(LabStrict), always(sameStreams).as(LabOnly), when(has("RTCP on hold", profile.RTCPOnHold), rtcpOn))
+		always(holdDirection).as(LabStrict), always(staysInUse, sameStreams, keepsAddress).as(LabOnly), when(has("RTCP on hold", profile.RTCPOnHold), rtcpOn))
 	ResumeOffer = table("15.11.5", "SDP offer that resumes the call",
-		always(hasOffer, resumeDirection).as(LabStrict), when(has("no RTCP in an active call", profile.RTCPOffWhenActive), rtcpOff))
+		always(hasOffer, resumeDirection).as(LabStrict), always(staysInUse).as(LabOnly), when(has("no RTCP in an active call", profile.RTCPOffWhenActive), rtcpOff))
 	HeldAnswer = table("15.12.4", "SDP answer to hold",
-		always(fullDirection).as(LabOnly), when(has("RTCP on hold", profile.RTCPOnHold), rtcpOn))
-	ResumedAnswer = table("15.12.4", "SDP answer to resume", always(fullDirection).as(LabOnly))
+		always(staysInUse, fullDirection).as(LabOnly), when(has("RTCP on hold", profile.RTCPOnHold), rtcpOn))
+	ResumedAnswer = table("15.12.4", "SDP answer to resume", always(staysInUse, fullDirection).as(LabOnly))
 )
+
+var afterPreconditions = is("after an answer with preconditions", func(c *Context) bool { return c.Cause != nil && HasPreconditions(c.Cause.SDP) })
 
 var withPreconditions = is("to an offer with preconditions", func(c *Context) bool { return HasPreconditions(c.Offer) })
 
@@ -167,24 +170,41 @@ var (
 	eitherDesire = []string{"optional sendrecv", "mandatory sendrecv"}
 )
 
+// peerHasResources reports whether the SDP that the message follows from has its writer's resources reserved.
+func (c *Context) peerHasResources() bool {
+	peer := c.Offer
+	if peer == nil && c.Cause != nil && !c.Cause.FromUE {
+		peer = c.Cause.SDP
+	}
+	return HasPreconditions(peer) && !AwaitsResources(peer)
+}
+
 func preconditions(id, fault string, q qos) *Rule {
-	expected := "curr local " + strings.Join(q.local, " or ") + ", curr remote " + strings.Join(q.remote, " or ") +
-		", des local mandatory sendrecv, des remote " + strings.Join(q.remoteDesire, " or ")
-	return onAudio(id, fault, func(_ *Context, m *sdp.Media) Outcome {
-		return want(slices.Contains(q.local, m.Current("local")) && slices.Contains(q.remote, m.Current("remote")) &&
-			m.Desired("local") == "mandatory sendrecv" && slices.Contains(q.remoteDesire, m.Desired("remote")), expected, preconditionsOf(m))
+	return onAudio(id, fault, func(c *Context, m *sdp.Media) Outcome {
+		remote := q.remote
+		if c.peerHasResources() {
+			remote = eitherState[1:]
+		}
+		if slices.Contains(q.local, m.Current("local")) && slices.Contains(remote, m.Current("remote")) &&
+			m.Desired("local") == "mandatory sendrecv" && slices.Contains(q.remoteDesire, m.Desired("remote")) {
+			return ok
+		}
+		return bad("curr local "+strings.Join(q.local, " or ")+", curr remote "+strings.Join(remote, " or ")+
+			", des local mandatory sendrecv, des remote "+strings.Join(q.remoteDesire, " or "), preconditionsOf(m))
 	})
 }
 
 var (
 	firstPreconditions = preconditions("sdp.first-preconditions", "does not have the preconditions of a first offer",
 		qos{eitherState, eitherState[:1], eitherDesire[:1]})
+	laterPreconditions = preconditions("sdp.later-preconditions", "does not keep the preconditions of the call",
+		qos{eitherState, eitherState, eitherDesire})
 	resourcesReserved = preconditions("sdp.resources-reserved", "does not say that the UE's resources are reserved",
 		qos{eitherState[1:], eitherState, eitherDesire})
 	// 15.8.5 prints an optional remote desire, but RFC 3312 lets the UE keep the mandatory one of the answer.
 	forkedPreconditions = preconditions("sdp.forked-preconditions", "does not have the preconditions of the second dialog",
 		qos{eitherState[1:], eitherState[:1], eitherDesire})
-	answerPreconditions = preconditions("sdp.answer-preconditions", "does not make the preconditions of both sides mandatory",
+	answerPreconditions = preconditions("sdp.answer-preconditions", "does not give the state of both sides and make their preconditions mandatory",
 		qos{eitherState, eitherState, eitherDesire[1:]})
 )
 
@@ -226,25 +246,50 @@ var fullDirection = eachStream("sdp.held-direction", "answers with less than the
 })
 
 func beforeHold(c *Context) *sdp.Session {
-	hold := c.earlier(func(e *timeline.Event) bool { return e.FromUE && e.IsRequest() && e.SDP != nil })
-	if hold == nil || hold.Dialog == nil {
+	i := slices.IndexFunc(c.Earlier, func(e *timeline.Event) bool { return e.FromUE && e.IsRequest() && e.Call == c.Call })
+	if i < 0 || c.Earlier[i].Dialog == nil {
 		return nil
 	}
+	hold := c.Earlier[i]
 	c.dialog()
 	return hold.Dialog.SDP
 }
 
-var sameStreams = eachStream("sdp.hold-streams", "changes more than the direction of a stream that it holds", "", func(c *Context, m *sdp.Media, i int) Outcome {
-	before := lastSDP(c)
-	if before == nil || i >= len(before.Media) {
-		return ok
+// liveBefore is for a rule on each stream that was in use in the UE's last SDP.
+func liveBefore(id, fault string, check func(now, before *sdp.Media) Outcome) *Rule {
+	return onMedia(id, fault, "", func(c *Context, s *sdp.Session) Outcome {
+		result, before := ok, lastSDP(c)
+		for i := 0; before != nil && i < min(len(s.Media), len(before.Media)); i++ {
+			if before.Media[i].IsRTP() && (c.Offer == nil || i < len(c.Offer.Media) && c.Offer.Media[i].IsRTP()) {
+				result = first(result, check(&s.Media[i], &before.Media[i]))
+			}
+		}
+		return result
+	})
+}
+
+func mediaLine(m *sdp.Media) string {
+	return "m=" + m.Kind + " " + strconv.Itoa(m.Port) + " " + m.Protocol + " " + strings.Join(m.Formats, " ")
+}
+
+var staysInUse = liveBefore("sdp.stream-disabled", "disables a stream in place of holding or resuming it", func(now, before *sdp.Media) Outcome {
+	return want(now.Port != 0, mediaLine(before), mediaLine(now))
+})
+
+var sameStreams = liveBefore("sdp.hold-streams", "changes more than the direction of a stream that it holds", func(now, before *sdp.Media) Outcome {
+	if now.Port != before.Port && now.Port != 0 {
+		return bad(mediaLine(before), mediaLine(now))
 	}
-	line := func(m *sdp.Media) string {
-		return "m=" + m.Kind + " " + strconv.Itoa(m.Port) + " " + m.Protocol + " " + strings.Join(m.Formats, " ")
+	for _, old := range before.Codecs() {
+		if slices.ContainsFunc(now.Codecs(), func(c sdp.Codec) bool { return c.Format == old.Format && c.Name != old.Name }) {
+			return bad("a=rtpmap:"+old.Format+" "+old.Name, strings.Join(now.Values("rtpmap"), ", "))
+		}
 	}
-	o := want(line(m) == line(&before.Media[i]), line(&before.Media[i]), line(m))
-	if m.Port == before.Media[i].Port { // RFC 3264 8.3.2 lets any new offer change the formats
-		return o.onlyWarn()
-	}
-	return o
+	// RFC 3264 8.3.2 lets any new offer change the formats.
+	return want(mediaLine(now) == mediaLine(before), mediaLine(before), mediaLine(now)).onlyWarn()
+})
+
+var keepsAddress = onMedia("sdp.hold-address", "holds by the connection address 0.0.0.0", "RFC 3264 8.4", func(_ *Context, s *sdp.Session) Outcome {
+	const old = "c=IN IP4 0.0.0.0"
+	return want(!slices.Contains(s.Lines, old), "the address of the UE", old)
 })

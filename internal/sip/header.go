@@ -52,6 +52,7 @@ const (
 	SecurityServer
 	SecurityVerify
 	ServiceRoute
+	SessionExpires
 	SIPETag
 	SubscriptionState
 	Supported
@@ -110,6 +111,7 @@ var longNames = [...]string{
 	SecurityServer:     "Security-Server",
 	SecurityVerify:     "Security-Verify",
 	ServiceRoute:       "Service-Route",
+	SessionExpires:     "Session-Expires",
 	SIPETag:            "SIP-ETag",
 	SubscriptionState:  "Subscription-State",
 	Supported:          "Supported",
@@ -124,7 +126,7 @@ var longNames = [...]string{
 var byName = func() map[string]Header {
 	names := map[string]Header{
 		"a": AcceptContact, "i": CallID, "m": Contact, "e": ContentEncoding, "l": ContentLength,
-		"c": ContentType, "o": Event, "f": From, "d": RequestDisposition, "k": Supported, "t": To, "v": Via,
+		"c": ContentType, "o": Event, "f": From, "d": RequestDisposition, "k": Supported, "t": To, "v": Via, "x": SessionExpires,
 	}
 	for h, name := range longNames {
 		names[strings.ToLower(name)] = Header(h)

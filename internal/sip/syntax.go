@@ -59,16 +59,16 @@ var stops = [256]bool{',': true, ';': true, '"': true, '<': true}
 // for, from an offset on and outside quotes and angle brackets. Without one it is len(s).
 func itemEnd(s string, from int, separator byte) int {
 	for i := from; i < len(s); i++ {
-		if c := s[i]; !stops[c] {
-			continue
-		} else if c == separator {
+		switch c := s[i]; {
+		case !stops[c]:
+		case c == separator:
 			return i
-		} else if c == '"' {
+		case c == '"':
 			i = closingQuote(s, i)
-		} else if c == '<' {
+		case c == '<':
 			end := strings.IndexByte(s[i:], '>')
 			if end < 0 {
-				break
+				return len(s)
 			}
 			i += end
 		}

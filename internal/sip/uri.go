@@ -6,6 +6,9 @@ import (
 	"strings"
 )
 
+// DefaultPort is that of a URI which gives none.
+const DefaultPort = 5060
+
 // URI is a sip, sips, tel or other URI. Text that is none has no Scheme.
 type URI struct {
 	Raw    string

@@ -2,17 +2,21 @@
 package spelling
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
 
-// Nearest returns the known name that is the fewest edits away, the first of them if several are.
+// Nearest returns the known name that is the fewest edits away, of several the one with the most alike letters.
 func Nearest(name string, known []string) string {
 	name = strings.ToLower(name[:min(len(name), 64)])
 	return slices.MinFunc(known, func(a, b string) int {
-		return distance(name, strings.ToLower(a)) - distance(name, strings.ToLower(b))
+		a, b = strings.ToLower(a), strings.ToLower(b)
+		return cmp.Or(distance(name, a)-distance(name, b), distance(letters(name), letters(a))-distance(letters(name), letters(b)))
 	})
 }
+
+func letters(s string) string { return string(slices.Sorted(slices.Values([]byte(s)))) }
 
 // distance counts 1 for a letter added or dropped and 2 for one changed, so
 // that a longer name with the same letters beats a short one with others.

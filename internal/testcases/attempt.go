@@ -30,6 +30,8 @@ type attempt struct {
 	cursor  *event // the last request that was matched
 	// previous is the message of the last step, or nil if that was missing.
 	previous *event
+	// spoilt is the last message of the network that was not the stimulus which the script needs.
+	spoilt *event
 	// settled has the requests whose final response has been dealt with, and
 	// reacted the messages whose PRACK, ACK, report or new try has been.
 	settled, reacted map[*event]bool
@@ -119,6 +121,7 @@ func (a *attempt) take(s *step) {
 		a.previous, a.partial = nil, true
 	default:
 		a.match(s, e)
+		a.checkInTime(s, e, found.trigger)
 		a.followRetries(s, e)
 	}
 }
@@ -143,7 +146,7 @@ func (a *attempt) listAbsent(s *step, verdict report.Verdict, detail string) *ro
 func (a *attempt) match(s *step, e *event) {
 	a.list(s, e)
 	a.previous, a.last[slot{e.FromUE, e.Method, !e.IsRequest()}] = e, e
-	if e.IsRequest() && e.Index > a.cursor.Index {
+	if e.IsRequest() && s.place != asReaction && e.Index > a.cursor.Index {
 		a.cursor = e
 	}
 	if !a.strict() || e.Lost {
@@ -151,10 +154,13 @@ func (a *attempt) match(s *step, e *event) {
 	}
 	if s.needs != nil && !s.needs.holds(a, e) {
 		a.hinder(rules.Deviation, s, e, true, fmt.Sprintf("The network's %s lacks %s, which the case needs.", label(e), s.needs.text))
+		a.spoilt = e
 		a.stopped = e.Status >= 500 // what follows a refusal is owed only if it had that
 	}
 	if s.grant > 0 && !e.Request.Lost {
-		if period, known := timeline.Granted(e.Message, e.Request.Message); known && period != s.grant {
+		if period, known := timeline.Granted(e.Message, e.Request.Message); !known {
+			a.hinder(rules.Deviation, s, e, true, "The network's 200 gives the UE no period, so the next refresh has no deadline.")
+		} else if period != s.grant {
 			a.add(rules.OtherValue, s, e, report.Finding{Field: "Contact", Expected: rules.Seconds(s.grant), Actual: rules.Seconds(period),
 				Message: "The network granted another period than the script; the deadline follows the real grant."})
 		}
@@ -178,7 +184,11 @@ func (a *attempt) list(s *step, e *event) {
 		c := &a.context
 		*c = rules.Context{Settings: a.Settings, Event: *e, Timeline: a.timeline, Earlier: a.matched, Refreshed: a.refreshed}
 		a.takeFor(s, &c.Event)
-		r.Frame, r.Time, r.Verdict = e.Frame, e.Time.UTC(), c.Judge(&a.sheet, s.number, append(rules.Defaults(e), s.tables...)...)
+		tables := rules.Defaults(e)
+		if a.spoilt == nil || e.Cause != a.spoilt {
+			tables = append(tables, s.tables...)
+		}
+		r.Frame, r.Time, r.Verdict = e.Frame, e.Time.UTC(), c.Judge(&a.sheet, s.number, tables...)
 		if e.Is(sip.REGISTER) && e.Purpose == timeline.Refresh && e.Reply == timeline.Unprompted {
 			if b, known := e.Reg.Due(e); known {
 				r.Timing = rules.Measure(b, e.Time)

@@ -3,6 +3,7 @@ package testcases
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"imscheck/internal/rules"
 	"imscheck/internal/sdp"
@@ -19,10 +20,11 @@ var (
 	prack    = request(sip.PRACK, asReaction, nil)
 	ack      = request(sip.ACK, asReaction, nil)
 	bye      = request(sip.BYE, inCall, nil)
-	// earlyUpdate is one before the call is answered.
+	// earlyUpdate is one before the call is answered, or one for preconditions that the answer overtook.
 	earlyUpdate = request(sip.UPDATE, inCall, func(a *attempt, e *event) bool {
 		final := a.ownInvite().Final()
-		return (final == nil || e.Index < final.Index) && notYetForwarded(a, e)
+		reserves := e.FromUE && rules.HasPreconditions(e.SDP) && !holds(a, e)
+		return (final == nil || e.Index < final.Index || reserves) && notYetForwarded(a, e)
 	})
 )
 
@@ -78,12 +80,12 @@ func awaitsResources(a *attempt) bool {
 }
 
 // preconditions is C.21 from the 100 to the answer to the UE's second offer, under its six numbers.
-func preconditions(numbers ...string) seq {
+func preconditions(inPRACK []*rules.Table, numbers ...string) seq {
 	update := seq{ue(numbers[4], earlyUpdate).scripted().with(rules.SecondOffer), ss(numbers[5], ok(sip.UPDATE))}
 	return seq{
 		optional(ss(numbers[0], trying)),
-		ss(numbers[1], progress.where(notYetForwarded)).provided("100rel", isReliable),
-		acknowledged(true, numbers[2], numbers[3]),
+		ss(numbers[1], progress.where(notYetForwarded).preferring(isReliable)).provided("100rel", isReliable),
+		ue(numbers[2], prack).with(inPRACK...), ss(numbers[3], ok(sip.PRACK)),
 		when("unless the PRACK met the preconditions", awaitsResources, update),
 	}
 }
@@ -96,7 +98,7 @@ func released(number, next string) seq { return seq{ue(number, bye).user(), ss(n
 func originating(tables ...*rules.Table) seq {
 	return seq{
 		ue("2", invite).user().with(rules.SpeechOffer, rules.FirstOffer).with(tables...),
-		preconditions("3", "4", "5", "6", "7", "8"),
+		preconditions(secondOffer, "3", "4", "5", "6", "7", "8"),
 		optional(ss("9", ringing), ifReliable(true, "10", "11")),
 		answered("12", "13"),
 	}
@@ -135,12 +137,18 @@ func holds(_ *attempt, e *event) bool {
 
 func resumes(_ *attempt, e *event) bool { return e.SDP != nil && receives(e.SDP) }
 
+// refreshesSession is true for a request that the session timer sent. Its shortest interval is 45 s (RFC 4028).
+func refreshesSession(e *event) bool {
+	i := slices.Index(e.Call.Events, e)
+	return e.Has(sip.SessionExpires) && i > 0 && e.Time.Sub(e.Call.Events[i-1].Time) > 40*time.Second
+}
+
 // reoffer is a new offer in an established call. In the lab any changed offer of
 // the UE is taken for one, so that a wrong direction is judged and not missed.
 func reoffer(method sip.Method, meant test) message {
 	return request(method, inCall, func(a *attempt, e *event) bool {
 		changed := e.Lost || e.SDP != nil && e.Dialog != nil && (e.Dialog.SDP == nil || !slices.Equal(e.SDP.Lines, e.Dialog.SDP.Lines))
-		return isEstablished(e) && e.Cause == nil && (meant(a, e) || a.Lab && (e.FromUE && changed || e.Lost && e != a.opener))
+		return isEstablished(e) && e.Cause == nil && (meant(a, e) || a.Lab && (e.FromUE && changed && !refreshesSession(e) || e.Lost && e != a.opener))
 	}).preferring(meant)
 }
 
@@ -159,7 +167,9 @@ func networkOffer(meant test, t *rules.Table, numbers ...string) node {
 	}
 }
 
-func withheld(e *event) bool { return e.Has(sip.Privacy) && !rules.HasPrivacy(e.Message, "none") }
+func withheld(e *event) bool {
+	return rules.HasPrivacy(e.Message, "id") || rules.HasPrivacy(e.Message, "header")
+}
 
 func callerWithheld(_ *attempt, e *event) bool {
 	return withheld(e) || strings.Contains(strings.ToLower(e.Get(sip.From)), "anonymous")
@@ -178,9 +188,10 @@ func asksForRestoration(_ *attempt, e *event) bool { return rules.AsksForRestora
 
 var (
 	withheldCaller = seq{originating(rules.RestrictedCaller), optional(released("14", "15"))}
+	secondOffer    = []*rules.Table{rules.OfferInPRACK}
 	withheldCallee = []*rules.Table{rules.RestrictedCallee}
 
-	conferenceEvents = seq{ue("10", subscribe(timeline.Conference)), ss("11", ok(sip.SUBSCRIBE)), ss("12", notify(timeline.Conference)), ue("13", ok(sip.NOTIFY))}
+	conferenceEvents = seq{ue("10", subscribe(timeline.Conference)).user(), ss("11", ok(sip.SUBSCRIBE)), ss("12", notify(timeline.Conference)), ue("13", ok(sip.NOTIFY))}
 )
 
 const derivedC21 = "The text of C.21 is not held; its steps and SDP are derived from 12.12, 12.12a and C.21b."
@@ -210,8 +221,8 @@ var callCases = []*Case{
 		script: seq{ss("1", invite), optional(ue("2", trying)), ue("3", response(302, "302 Moved Temporarily", sip.INVITE)), ss("4", ack)}},
 	{ID: "15.8", Title: "Forwarding on no reply, originating call", meant: withStatus(181), forks: true,
 		Basis: "The text of C.7 is not held; steps 1 to 8 follow C.21 and are held to annex A alone.",
-		script: seq{ue("1", invite).user(), preconditions("2", "3", "4", "5", "6", "7"), optional(ss("8", ringing.where(notYetForwarded))),
-			ss("9", forwards).stimulus(), ss("10", progress.where(inSecondDialog)).stimulus().provided("100rel", isReliable),
+		script: seq{ue("1", invite).user(), preconditions(nil, "2", "3", "4", "5", "6", "7"), optional(ss("8", ringing.where(notYetForwarded))),
+			ss("9", forwards).stimulus(), ss("10", progress.where(inSecondDialog)).stimulus().provided("100rel and an answer with preconditions", both(isReliable, offersPreconditions)),
 			ue("11", prack).with(rules.ForkedOffer), ss("12", ok(sip.PRACK)), optional(ss("13", ringing)), answered("14", "15"), released("16", "17")}},
 	{ID: "15.11", Title: "Call hold by the UE", meant: holds,
 		Basis: "The text of C.8 is not held; the SDP rules are those of Rel-9.",
@@ -221,7 +232,7 @@ var callCases = []*Case{
 		script: seq{networkOffer(holds, rules.HeldAnswer, "1", "2", "3", "4"), networkOffer(resumes, rules.ResumedAnswer, "5", "6", "7", "8"),
 			inLab(releasedByNetwork("9", "10"))}},
 	{ID: "15.17", Title: "Creating and leaving a conference", Basis: derivedC21, meant: toConference,
-		script: seq{ue("2", invite).user().with(rules.SpeechOffer, rules.FirstOffer, rules.ToFactory), preconditions("3", "4", "5", "6", "7", "7a"),
+		script: seq{ue("2", invite).user().with(rules.SpeechOffer, rules.FirstOffer, rules.ToFactory), preconditions(secondOffer, "3", "4", "5", "6", "7", "7a"),
 			answered("8", "9"), optional(conferenceEvents), released("14", "15"),
 			optional(ss("16", lastNotify), ue("17", ok(sip.NOTIFY)))}},
 

@@ -2,6 +2,7 @@ package testcases
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"imscheck/internal/rules"
@@ -80,13 +81,32 @@ var noNewInvite = &demand{number: "5", text: "no INVITE until Retry-After has ru
 	}
 }}
 
+// isimNotice is how long before the NOTIFY of 8.15 the ISIM changes.
+const isimNotice = 10 * time.Second
+
 var staysRegistered = &demand{number: "1", text: "the ISIM changes; no de-registration", check: func(a *attempt, d *demand) {
-	before := a.opener.Reg.Previous
 	for _, e := range a.registers {
-		if a.Lab && e.SIP == before && e.Purpose == timeline.Deregister && !e.Lost {
+		between := e.SIP == a.opener.Reg.Previous || e.Index < a.opener.Index && a.opener.Time.Sub(e.Time) < isimNotice
+		if a.Lab && between && e.Purpose == timeline.Deregister && !e.Lost {
 			a.add(rules.Forbidden, &step{number: d.number}, e, report.Finding{Expected: "no de-registration before the NOTIFY of step 2",
 				Actual: "REGISTER with expiry 0", Message: "The UE de-registered when its ISIM changed, and did not wait for the network."})
 		}
+	}
+}}
+
+var callsReleased = &demand{number: "1", text: "every call is released first", check: func(a *attempt, d *demand) {
+	events := a.timeline.Events[max(a.opener.Index-lookAhead, 0):a.opener.Index]
+	for _, answer := range events {
+		if answer.Method != sip.INVITE || !answer.IsSuccess() || answer.Request.InDialog || answer.Reg.First != a.opener.Reg.First ||
+			slices.ContainsFunc(answer.Call.Events, func(e *event) bool { return e.Is(sip.BYE) }) || a.timeline.GapBetween(answer.Time, a.opener.Time) != nil {
+			continue
+		}
+		f := report.Finding{Cite: rules.Spec + " 8.3.2; TS 24.229 5.1.1.6.1", Expected: fmt.Sprintf("a BYE for the call that was answered in frame %d", answer.Frame),
+			Actual: "none", Message: "The UE de-registered without releasing its call."}
+		if !a.Lab { // it may have lost power
+			f.Level = report.LevelWarning
+		}
+		a.add(rules.Forbidden, &step{number: d.number}, a.opener, f)
 	}
 }}
 
@@ -101,9 +121,12 @@ func challengeIsInvalid(number string, reply timeline.Reply) *demand {
 			return
 		}
 		next := after(a.registers, challenge)[0]
+		if next.UnseenChallenge {
+			return
+		}
 		valid, known := a.AUTNOf(a.timeline, challenge)
 		answered := next.Reply == timeline.Answer && (next.ESP != nil || next.Has(sip.SecurityVerify) || next.Lost)
-		sentence := ""
+		var sentence string
 		switch {
 		case reply == timeline.Reject && known && valid:
 			sentence = "The MAC of the network's challenge is right, so the UE had no reason to reject it."

@@ -29,7 +29,7 @@ func (a *attempt) detour(s *step, found search) bool {
 	switch {
 	case response.Status == 423 && s.status != 420:
 		reply = retry
-	case response.Status != 401 || response.Request.Opening:
+	case response.Status != 401, response.Request.Opening && (response.Request.Reply != timeline.Retry || response.Request.Scheme != timeline.AKA):
 		return false
 	case response.Request.Reply == timeline.Answer && !a.triesAgain(response):
 		return false

@@ -194,7 +194,7 @@ func (a *attempt) findReaction(s *step) search {
 		cause = a.last[slot{!s.fromUE, sip.MESSAGE, false}]
 	}
 	if cause == nil || a.reacted[cause] || s.method == sip.PRACK && (cause != a.previous || !cause.IsReliable() && cause.Effect == nil) ||
-		s.method == sip.MESSAGE && cause.FinalStatus() >= 300 || s.method != sip.MESSAGE && (s.method == sip.ACK) != cause.IsFinal() {
+		s.method == sip.MESSAGE && (cause.FinalStatus() >= 300 || cause.IsSMSReport()) || s.method != sip.MESSAGE && (s.method == sip.ACK) != cause.IsFinal() {
 		return search{}
 	}
 	if e := cause.Effect; e != nil && e.Method == s.method && e.FromUE == s.fromUE {

@@ -21,6 +21,9 @@ var (
 			return false
 		}
 		sent := a.opener.SMS
+		if report := a.opener.Effect; e != a.opener && (a.opener.FinalStatus() >= 300 || report != nil && report.SMS.Type == sms.ErrorToUE) {
+			return false // it is for a later try
+		}
 		return a.Lab || e == a.opener || sent != nil && sent.TPDU != nil && sent.TPDU.Reference == e.SMS.TPDU.Reference
 	}).carrying(sms.DataToUE, sms.StatusReport)
 	statusReported = seq{ss("5", statusReport), ue("6", ok(sip.MESSAGE)), ue("7", deliveryReport), ss("8", accepted)}

@@ -17,7 +17,9 @@ func register(purpose timeline.Purpose) message {
 
 func replying(reply timeline.Reply) message {
 	return message{name: "REGISTER", method: sip.REGISTER, place: nextRegister, reply: reply,
-		fits: func(_ *attempt, e *event) bool { return e.Reply != timeline.Unprompted }}
+		fits: func(_ *attempt, e *event) bool {
+			return e.Reply != timeline.Unprompted && (!e.UnseenChallenge || reply == timeline.Answer)
+		}}
 }
 
 func subscribe(p timeline.Package) message {
@@ -142,12 +144,13 @@ var deregistration = seq{
 	repeated(ue("0A", request(sip.SUBSCRIBE, justBefore, unsubscribes).of(timeline.Reg)), ss("0B", ok(sip.SUBSCRIBE)),
 		optional(ss("0C", lastNotify), ue("0D", ok(sip.NOTIFY)).mayNeverCome())),
 	ue("1", deregister).user(),
+	callsReleased,
 	ss("2", registered),
 }
 
 var lastNotify = request(sip.NOTIFY, inSubscription, nil).of(timeline.Reg)
 
-var refreshTooBrief = seq{ue("9", refresh), ss("10", tooBrief).stimulus(), ue("11", retry), ss("12", registered)}
+var refreshTooBrief = seq{ue("9", refresh), ss("10", tooBrief).stimulus().provided("Min-Expires", isAnswerable), ue("11", retry), ss("12", registered)}
 
 // chain returns the REGISTER requests that follow from the opener, up to the next registration.
 func chain(a *attempt) []*event {
@@ -181,7 +184,7 @@ func forRefresh(a *attempt, opener *event) bool {
 		}
 		if final := e.Final(); final != nil && final.IsSuccess() && e.Purpose == timeline.Initial && len(after(chain(a), e)) == 0 {
 			period, _ := timeline.Granted(final.Message, e.Message)
-			return period <= 1800*time.Second || a.timeline.End.Sub(final.Time) > period/2
+			return period <= 1800*time.Second || a.timeline.End.Sub(final.Time) > timeline.Binding{Period: period}.Deadline()
 		}
 	}
 	return true
@@ -199,12 +202,12 @@ var registrationCases = []*Case{
 		Basis:  "The exceptions of C.30 step 1 are not held; its checks rest on TS 24.229 5.1.1.6.",
 		script: deregistration},
 	{ID: "8.4", Title: "Initial registration answered with 423", scheme: timeline.AKA, meant: answeredWith(423),
-		script: seq{ue("1", initial), ss("2", tooBrief).stimulus(), ue("3", retry), thenSubscribes(as("4", "C.2", 5), authentication(0)...)}},
+		script: seq{ue("1", initial), ss("2", tooBrief).stimulus().provided("Min-Expires", isAnswerable), ue("3", retry), thenSubscribes(as("4", "C.2", 5), authentication(0)...)}},
 	{ID: "8.10", Title: "Initial registration with GIBA", scheme: timeline.GIBA, meant: notEmergency,
 		script: unchallenged(from(1), 0)},
 	{ID: "8.11", Title: "Fallback from IMS AKA to GIBA", scheme: timeline.AKA, meant: answeredWith(420),
 		script: seq{ue("1", initial), ss("2", response(420, "420 Bad Extension", sip.REGISTER)).stimulus(),
-			thenSubscribes(from(3), ue("", retry), ss("", registered).stimulus())}},
+			thenSubscribes(from(3), ue("", retry).scripted(), ss("", registered).stimulus())}},
 	{ID: "8.12", Title: "Re-registration with GIBA", scheme: timeline.GIBA, meant: forRefresh,
 		script: seq{unchallenged(from(1), 120), refreshes(7)}},
 	{ID: "8.13", Title: "De-registration with GIBA", scheme: timeline.GIBA,
@@ -240,6 +243,8 @@ var registrationCases = []*Case{
 		script: seq{ss("1", notice(timeline.Shortened)), ue("2", ok(sip.NOTIFY)), ue("3", refresh),
 			ss("4", unauthorized).stimulus().provided("Security-Server", offersSAs), ue("5", answer), ss("6", registered)}},
 }
+
+func isAnswerable(_ *attempt, e *event) bool { return rules.Unanswerable(e) == "" }
 
 func hasRetryAfter(_ *attempt, e *event) bool { return rules.RetryAfter(e) > 0 }
 

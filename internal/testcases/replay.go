@@ -3,6 +3,7 @@ package testcases
 import (
 	"fmt"
 	"net/http"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -20,6 +21,8 @@ type replay struct {
 	doc *xcap.Document
 	// challenges has the 401s that wait for the request to come again.
 	challenges []*decode.Exchange
+	realms     map[netip.AddrPort]string
+	faultySeed bool
 }
 
 // outcome is what one exchange did.
@@ -50,7 +53,7 @@ const openChallenges = 32
 
 // exchange judges a request, lists it with its response, and applies it to the document.
 func (r *replay) exchange(a *attempt, x *decode.Exchange, number string) outcome {
-	o := outcome{Request: &rules.Request{Exchange: x, Document: r.doc}, isXCAP: decode.IsXCAP(x.Request.Message)}
+	o := outcome{Request: &rules.Request{Exchange: x, Document: r.doc, Realms: r.realms[x.Request.Dst], Inherits: r.faultySeed}, isXCAP: decode.IsXCAP(x.Request.Message)}
 	table, detail := rules.Bootstrapping, "GBA bootstrapping"
 	if o.isXCAP {
 		o.Target, table, detail = xcap.ParseTarget(x.Request.Target), rules.XCAPRequest, ""
@@ -69,6 +72,10 @@ func (r *replay) exchange(a *attempt, x *decode.Exchange, number string) outcome
 		return o
 	}
 	if o.Status() == http.StatusUnauthorized {
+		if r.realms == nil {
+			r.realms = map[netip.AddrPort]string{}
+		}
+		r.realms[x.Request.Dst] = strings.Join(x.Response.Header.Values("WWW-Authenticate"), " ")
 		r.challenges = append(r.challenges[max(len(r.challenges)-openChallenges, 0):], x)
 		if number == firstRequest {
 			number = firstChallenge
@@ -92,6 +99,9 @@ func (r *replay) apply(a *attempt, o *outcome, number string) {
 		case o.Status() == http.StatusNotFound:
 			r.doc.Missing(&o.Target)
 		case o.Status() == http.StatusOK && o.Unreadable(o.Response) == nil && o.Response.BodyErr == nil:
+			if root, err := r.doc.ParseBody(&o.Target, o.Response.Body); err == nil && o.Target.CheckBody(root) != nil {
+				r.faultySeed = true
+			}
 			r.doc.Put(&o.Target, o.Response.Body)
 		}
 		return
@@ -138,7 +148,7 @@ func (o *outcome) touches(doc *xcap.Document, elements []string) bool {
 		if !o.stored {
 			return o.Request.Request.Body == "" || strings.Contains(o.Request.Request.Body, name)
 		}
-		return slices.Contains(o.changed, name) || len(o.changed) == 0 && doc.Service(name).Exists != xcap.No
+		return slices.Contains(o.changed, name) || doc.Service(name).Exists == xcap.Unknown || len(o.changed) == 0 && doc.Service(name).Exists == xcap.Yes
 	})
 }
 
@@ -201,7 +211,11 @@ func (r *replay) unanswered(a *attempt, number string) {
 		switch g := rules.WebGap(r.timeline, x.Request.Time, due); {
 		case gotPast:
 			continue
-		case asked.HasCredentials() && !stale, bootstrapFailed:
+		case x.Response.Header.Get("WWW-Authenticate") == "":
+			rule, f.Message = rules.Deviation, "The server's 401 has no challenge."
+		case bootstrapFailed:
+			rule, f.Message = rules.Deviation, "The UE turned to the BSF, which gave it no B-TID to answer the challenge with."
+		case asked.HasCredentials() && !stale:
 			rule, f.Message = rules.AuthRejected, "The server rejected the UE's credentials."
 			if a.sheet.Has(report.LevelFail) {
 				f.Level = report.LevelNote

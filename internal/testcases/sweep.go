@@ -1,6 +1,8 @@
 package testcases
 
 import (
+	"slices"
+
 	"imscheck/internal/rules"
 	"imscheck/internal/sip"
 	"imscheck/internal/timeline"
@@ -82,6 +84,8 @@ func (a *attempt) obligation(e *event) *step {
 		m = response(200, "final response", e.Method)
 	case e.Status == 407 && e.Request.Effect == nil && e.Scheme == timeline.Digest && !e.Request.Has(sip.ProxyAuthorization):
 		m = request(e.Method, asReaction, nil).named(string(e.Method) + " with credentials")
+	case isSpareAnswer(e): // TS 24.229 5.1.3.1
+		m = request(sip.BYE, asReaction, nil).named("BYE for the second answer")
 	case e.Effect != nil || a.reacted[e] || e.Method != sip.INVITE:
 		return nil
 	case e.IsFinal():
@@ -92,6 +96,14 @@ func (a *attempt) obligation(e *event) *step {
 		return nil
 	}
 	return ue(unscripted, m)
+}
+
+// isSpareAnswer is true for a further 2xx to a forked INVITE, if the UE acknowledged it and left its dialog standing.
+func isSpareAnswer(e *event) bool {
+	if e.Method != sip.INVITE || !e.IsSuccess() || e.Effect == nil || e.Request.InDialog || e.Request.Final().ToTag == e.ToTag {
+		return false
+	}
+	return !slices.ContainsFunc(e.Call.Events, func(m *event) bool { return m.Is(sip.BYE) && (m.ToTag == e.ToTag || m.FromTag == e.ToTag) })
 }
 
 // guard turns a fault of this program into a finding, so that other results stand.

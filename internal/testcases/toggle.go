@@ -29,8 +29,11 @@ type toggle struct {
 	on, best, last *state
 	// bursts counts the actions of the user that wrote to the service.
 	bursts int
-	// refusal is the last write to the service that was not stored, if none was stored after it.
-	refusal *outcome
+	// refusal is the last write to the service that was not stored, unless another has made up for it.
+	refusal        *outcome
+	refusedWhileOn bool
+	// wentOff is set once the service has been off again after its activation.
+	wentOff bool
 	// timer is NoReplyTimer at the end of the activation, and setTimer whether a write of the UE changed it.
 	timer    string
 	setTimer bool
@@ -93,11 +96,14 @@ func (t *toggle) take(x *decode.Exchange, number string) {
 		if t.last == nil || x.Request.Time.Sub(t.last.write.Time) > pause {
 			t.bursts++
 		}
-		t.refusal = nil
 		t.observe(x.Request)
-		t.setTimer = t.setTimer || rules.Timer(t.doc) != timer && (t.on == nil || t.on.burst == t.bursts) && (timer != "" || o.named() != "" || len(o.before) > 0)
+		// A later write makes up for a refused one only if it reaches the state that was due.
+		if t.refusedWhileOn && bestOf(t.last.off) == xcap.Yes || t.on != nil && !t.refusedWhileOn {
+			t.refusal = nil
+		}
+		t.setTimer = t.setTimer || rules.Timer(t.doc) != timer && !t.wentOff
 	case touches && o.Status() != http.StatusUnauthorized:
-		t.refusal = &o
+		t.refusal, t.refusedWhileOn = &o, t.on != nil
 	case t.last != nil && !o.IsWrite() && max(bestOf(t.last.on), bestOf(t.last.off)) != xcap.Yes: // a read may show what the write left unknown
 		t.observe(t.last.write)
 	}
@@ -115,12 +121,31 @@ func (t *toggle) observe(write *decode.HTTP) {
 		stored = append(stored, t.doc.Service(name).String())
 	}
 	s.stored, t.last = strings.Join(stored, " and "), s
-	switch on := bestOf(s.on); {
-	case on == xcap.Yes && (t.on == nil || t.on.burst == s.burst):
-		t.on, t.timer = s, rules.Timer(t.doc)
+	on, off := bestOf(s.on), t.offSince(s)
+	if t.on != nil && t.on.burst == s.burst && on != xcap.Yes && off != xcap.Yes && !t.wentOff {
+		t.on, t.best = nil, nil // the activation as a whole must leave it on
+	}
+	t.wentOff = t.wentOff || t.on != nil && off == xcap.Yes && t.on.stored != s.stored
+	if on == xcap.Yes && !t.wentOff {
+		t.timer = rules.Timer(t.doc)
+	}
+	switch {
+	case on == xcap.Yes && (t.on == nil || t.on.burst == s.burst && !t.wentOff):
+		t.on = s
 	case t.best == nil, on > bestOf(t.best.on), on == bestOf(t.best.on) && s.burst == t.best.burst && bestOf(s.off) != xcap.Yes:
 		t.best = s
 	}
+}
+
+// offSince reports whether the service is off by an edition that did not reject its activation.
+func (t *toggle) offSince(s *state) xcap.Truth {
+	truth := xcap.No
+	for edition, off := range s.off {
+		if t.on == nil || t.on.on[edition] != xcap.No {
+			truth = max(truth, off)
+		}
+	}
+	return truth
 }
 
 // conclude adds the row of a check on the document, and its finding if it has a rule.
@@ -231,7 +256,7 @@ func (t *toggle) checkDeactivation() {
 	required := requiredOff(t.service)
 	// A deactivation in two writes may be cut short between them.
 	halfway := t.service.Kind == rules.BarringRoaming && t.last.stored != t.on.stored && t.mayGoOn() && t.halfOff()
-	switch off := bestOf(t.last.off); {
+	switch off := t.offSince(t.last); {
 	case off == xcap.Yes && t.last != t.on:
 		t.concludeReached(deactivated, t.last, t.last.off, rules.NotDeactivated, required)
 	case t.hindered(deactivated):

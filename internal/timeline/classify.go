@@ -9,7 +9,7 @@ import (
 	"imscheck/internal/sip"
 )
 
-// A REGISTER that comes later than this after a 401 is a new try and no reaction to it.
+// A REGISTER with a new Call-ID that comes later than this after a 401 is a new try and no reaction to it.
 const reactionTime = 10 * time.Second
 
 // classify works out what a REGISTER is meant to be. It weighs several signs,
@@ -24,6 +24,12 @@ func (t *tracker) classify(e *Event) {
 
 	e.Purpose = r.purpose
 	switch challenged := r.status == 401 && e.Time.Sub(r.challengeAt) < 10*TransactionTimeout; {
+	case e.skipsANumber() && responds && r.Challenge != nil && credentials.Value("nonce") != r.Challenge.Credentials(sip.WWWAuthenticate).Value("nonce") && !r.hasNextNonce(),
+		e.skipsANumber() && responds && r.Challenge == nil && r.opening:
+		// The capture lacks both a REGISTER and its 401.
+		if e.Reply, e.UnseenChallenge = Answer, true; r.Live {
+			e.Purpose = Refresh
+		}
 	case challenged && resync:
 		e.Reply = Resync
 	case challenged && e.Lost && e.FinalStatus() == 401:
@@ -34,7 +40,8 @@ func (t *tracker) classify(e *Event) {
 		e.Reply = Answer
 	case challenged && sameCall && r.Scheme == Digest:
 		e.Reply = Answer
-	case challenged && (sameCall || r.Scheme == AKA && r.Temporary != nil) && e.Time.Sub(r.challengeAt) < reactionTime:
+	case challenged && sameCall && e.Time.Sub(r.challengeAt) < TransactionTimeout,
+		challenged && r.Scheme == AKA && r.Temporary != nil && e.Time.Sub(r.challengeAt) < reactionTime:
 		e.Reply = Reject
 	case r.status == 423, r.status == 420 && r.purpose == Initial:
 		e.Reply = Retry
@@ -45,7 +52,7 @@ func (t *tracker) classify(e *Event) {
 	case resync:
 		e.Reply, e.Purpose, e.Opening = Resync, cmp.Or(r.purpose, Initial), !secured
 		return
-	case r.status == 0 && !responds && !secured && hasAKANonce(credentials) && (sameCall && isNewNonce(r, credentials) || e.MayContinue()):
+	case r.status == 0 && !responds && !secured && hasAKANonce(credentials) && (sameCall && isNewNonce(r, credentials) || e.MayBeRetry()):
 		e.Reply, e.Purpose, e.Opening = Reject, Initial, true
 		return
 	default:
@@ -56,8 +63,17 @@ func (t *tracker) classify(e *Event) {
 	e.Opening = r.opening && e.Reply != Answer
 }
 
-// MayContinue reports whether a REGISTER is the first in the capture and yet, by its number, seems to follow another.
-func (e *Event) MayContinue() bool { return e.Reg.Previous == nil && e.CSeq > 1 }
+// MayBeRetry reports whether a REGISTER is the first in the capture and yet has the number of a second or third try.
+func (e *Event) MayBeRetry() bool { return e.Reg.Previous == nil && (e.CSeq == 2 || e.CSeq == 3) }
+
+func (e *Event) skipsANumber() bool {
+	before := e.Reg.Previous
+	return before != nil && before.CallID == e.CallID && e.CSeq > before.CSeq+1 && e.CSeq < before.CSeq+4
+}
+
+func (r *Registration) hasNextNonce() bool {
+	return r.Accepted != nil && r.Accepted.Has(sip.AuthenticationInfo)
+}
 
 func hasAKANonce(c sip.Credentials) bool {
 	_, ok := aka.ParseNonce(c.Value("nonce"))
@@ -70,11 +86,13 @@ func isNewNonce(r *Registration, c sip.Credentials) bool {
 
 func (t *tracker) purposeOf(e *Event, secured, responds bool) Purpose {
 	r := e.Reg
-	if seconds, _, ok := Requested(e.Message); (ok && seconds == 0 || e.Get(sip.Contact) == "*") && !r.Ended {
+	seconds, _, asks := Requested(e.Message)
+	opensSAs := !r.Live && !secured && !responds && e.Has(sip.SecurityClient)
+	if (asks && seconds == 0 || e.Get(sip.Contact) == "*") && (!r.Ended || secured) && !opensSAs {
 		return Deregister
 	}
 	switch final := e.Final(); {
-	case e.Lost && final != nil && final.IsSuccess() && !grantsAnything(final):
+	case (e.Lost || !asks && r.Live && e.Has(sip.Contact)) && final != nil && final.IsSuccess() && !grantsAnything(final):
 		return Deregister
 	case e.Lost && r.Live && (secured || r.Scheme != AKA), e.Lost && secured && !r.Ended:
 		return Refresh
@@ -82,13 +100,13 @@ func (t *tracker) purposeOf(e *Event, secured, responds bool) Purpose {
 		return Initial
 	case !r.Live && r.Previous == nil && (e.ESP != nil || responds && (secured || !e.Has(sip.SecurityClient))):
 		return Refresh // the capture starts in the middle of a registration
-	case e.MayContinue() && e.FinalStatus() == 200 && !e.Has(sip.Authorization) && !t.subscribesAfter(e):
+	case r.Previous == nil && e.CSeq > 1 && e.FinalStatus() == 200 && !e.Has(sip.Authorization) && !t.subscribesAfter(e):
 		return Refresh // as above, with GIBA
 	case !r.Live && e.ESP != nil && responds:
 		return Refresh // it has SAs, from an authentication that the capture does not show to have succeeded
 	case !r.Live:
 		return Initial
-	case !e.Has(sip.Contact):
+	case !e.Has(sip.Contact) && !asks:
 		return Query
 	case r.Scheme == AKA && !secured && !responds, r.Scheme != AKA && !responds && t.startsAfresh(e):
 		return Initial
@@ -127,7 +145,7 @@ func (t *tracker) subscribesAfter(e *Event) bool {
 // only an ISIM has several, and a new one is challenged or is in another set.
 func isAdditional(e *Event) bool {
 	r, to := e.Reg, e.Address(sip.To).URI
-	if len(r.Bindings) == 0 || IsTemporaryIdentity(r.Bindings[0].Identity) ||
+	if len(r.Bindings) == 0 || r.Bindings[0].Presumed || IsTemporaryIdentity(r.Bindings[0].Identity) ||
 		slices.ContainsFunc(r.Bindings, func(b Binding) bool { return b.Identity.SameIdentity(to) }) {
 		return false
 	}
@@ -148,7 +166,7 @@ func (t *tracker) schemeOf(e *Event) Scheme {
 		return AKA
 	case challenge.Scheme != "" && !e.Final().Has(sip.SecurityServer) && !offers:
 		return Digest
-	case offers, e.HasToken(sip.ProxyRequire, "sec-agree"):
+	case offers, e.HasToken(sip.ProxyRequire, "sec-agree"), e.FinalStatus() == 421, e.FinalStatus() == 494:
 		return AKA
 	case e.Has(sip.Authorization):
 		return Digest

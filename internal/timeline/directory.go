@@ -236,7 +236,8 @@ func (d *Directory) registrant(m *decode.SIP) *UE {
 	for _, u := range slices.Backward(all) {
 		// The same device with a new identity, or a device that was seen before it registered.
 		samePlace := u.IsOwnHost(hop.Host) && slices.Contains(u.ports, m.Src.Port()) || m.Transport != udp && slices.Contains(u.ports, uint16(hop.Port))
-		if slices.Contains(u.callIDs, m.CallID) || len(u.names) == 0 || samePlace && (u.instance == instance || u.instance == "") {
+		sameDevice := u.IsOwnHost(hop.Host) && (!u.registered || instance != "" && u.instance == instance)
+		if slices.Contains(u.callIDs, m.CallID) || len(u.names) == 0 || sameDevice || samePlace && (u.instance == instance || u.instance == "") {
 			return u
 		}
 	}
@@ -295,6 +296,7 @@ func (d *Directory) learnFrom(u *UE, m *decode.SIP) {
 	}
 	from := m.Address(sip.From).URI
 	if m.Method == sip.REGISTER {
+		u.registered = true
 		u.instance = strings.Clone(m.Address(sip.Contact).Params.Value("+sip.instance"))
 		impi := m.Credentials(sip.Authorization).Value("username")
 		if impi == "" && IsTemporaryIdentity(from) {

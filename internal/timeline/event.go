@@ -38,8 +38,10 @@ type Event struct {
 	Purpose Purpose
 	Reply   Reply
 	// Opening marks the first, unauthenticated REGISTER of a registration.
-	Opening        bool
-	marksEmergency bool
+	Opening bool
+	// UnseenChallenge marks an Answer whose 401 the capture lacks, with the REGISTER before that.
+	UnseenChallenge bool
+	marksEmergency  bool
 
 	Notice Notice       // of a NOTIFY for reg
 	SDP    *sdp.Session // in the body

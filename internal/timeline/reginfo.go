@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -65,7 +66,7 @@ func (t *tracker) isOwnContact(r *Registration, contact *etree.Element) bool {
 	}
 	if r.Previous != nil && r.Previous.Has(sip.Contact) {
 		own := r.Previous.Address(sip.Contact).URI
-		return own.Raw == "*" || sip.SameHost(uri.Host, own.Host) && uri.Port == own.Port
+		return own.Raw == "*" || sip.SameHost(uri.Host, own.Host) && cmp.Or(uri.Port, sip.DefaultPort) == cmp.Or(own.Port, sip.DefaultPort)
 	}
 	return t.UE.IsOwnHost(uri.Host)
 }
@@ -108,12 +109,13 @@ func (t *tracker) notify(e *Event) *Registration {
 func (r *Registration) shorten(b Binding) {
 	i := slices.IndexFunc(r.Bindings, func(old Binding) bool { return old.Identity.SameIdentity(b.Identity) })
 	if r.Live = true; len(r.Bindings) == 0 {
+		b.Presumed = true
 		r.Bindings = []Binding{b}
 		return
 	}
 	if i < 0 {
 		i = len(r.Bindings) - 1
 	}
-	b.Identity = r.Bindings[i].Identity
+	b.Identity, b.Presumed = r.Bindings[i].Identity, r.Bindings[i].Presumed
 	r.Bindings[i] = b
 }

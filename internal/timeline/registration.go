@@ -70,6 +70,9 @@ type Registration struct {
 	challengeAt capture.Time
 }
 
+// IsLeaving reports whether the latest REGISTER asked to de-register.
+func (r *Registration) IsLeaving() bool { return r.purpose == Deregister }
+
 // Agreement is a pair of Security-Client and Security-Server headers.
 type Agreement struct {
 	Client, Server []sip.Mechanism // Client is empty if the capture lacks it
@@ -83,6 +86,8 @@ type Binding struct {
 	Period   time.Duration
 	// Spent is set once a REGISTER has been sent for it, or if the period is unknown.
 	Spent bool
+	// Presumed is set if Identity is only one of the implicit set, as a NOTIFY names it.
+	Presumed bool
 }
 
 // Deadline is how long after the grant the refresh is due (TS 24.229 5.1.1.4.1).
@@ -161,6 +166,9 @@ func Granted(ok, register *sip.Message) (time.Duration, bool) {
 func (t *tracker) register(e *Event) *Registration {
 	t.classify(e)
 	r := *e.Reg
+	if e.skipsANumber() {
+		t.missed(decode.MissedRequest, "REGISTER", e).After = r.Previous.Stamp
+	}
 	if e.Opening {
 		e.Scheme = t.schemeOf(e)
 		r.Scheme, r.First, r.Bindings, r.Answer, r.Live = e.Scheme, e.SIP, nil, nil, false
@@ -171,7 +179,7 @@ func (t *tracker) register(e *Event) *Registration {
 		e.Scheme = t.schemeOf(e)
 		r.Scheme = e.Scheme
 	}
-	if e.Reply != Unprompted && e.Reply != Retry && r.status != 401 { // the capture lacks the challenge
+	if e.Reply != Unprompted && e.Reply != Retry && r.status != 401 || e.UnseenChallenge { // the capture lacks the challenge
 		r.Challenge, r.Temporary, r.Current = nil, nil, nil
 		before := r
 		e.Reg = &before
@@ -193,6 +201,14 @@ func (t *tracker) register(e *Event) *Registration {
 		r.confirm(e)
 		r.Accepted, r.Live = nil, e.Purpose != Deregister
 	}
+	return &r
+}
+
+// presumeAccepted is for a request on the SAs of a challenge whose answer and 200 the capture lacks.
+func (t *tracker) presumeAccepted(r Registration, sign *Event) *Registration {
+	t.missed(decode.MissedRequest, "REGISTER", sign).After = r.Challenge.Stamp
+	r.confirm(sign)
+	r.Accepted, r.Live, r.status, r.opening = nil, true, 0, false
 	return &r
 }
 

@@ -123,9 +123,10 @@ func (t *Timeline) Unanswered(e *Event, since capture.Time) *Event {
 	return nil
 }
 
-func (t *Timeline) missed(kind decode.GapKind, what string, sign *Event) {
-	t.Gaps = append(t.Gaps, &decode.Gap{Kind: kind, Src: sign.Dst.Addr(), Dst: sign.Src.Addr(),
-		After: sign.Stamp, Before: sign.Stamp, Count: 1, Detail: what})
+func (t *Timeline) missed(kind decode.GapKind, what string, sign *Event) *decode.Gap {
+	g := &decode.Gap{Kind: kind, Src: sign.Dst.Addr(), Dst: sign.Src.Addr(), After: sign.Stamp, Before: sign.Stamp, Count: 1, Detail: what}
+	t.Gaps = append(t.Gaps, g)
+	return g
 }
 
 type tracker struct {
@@ -140,6 +141,9 @@ func (t *tracker) track(e *Event) {
 	state := &t.state.normal
 	if e.IsEmergency() && (e.Call == nil || t.state.emergency.Live) {
 		state = &t.state.emergency
+	}
+	if r := *state; r.status == 401 && e.FromUE && e.Call != nil && e.IsRequest() && e.ESP != nil && r.Temporary.Uses(e.ESP.SPI) && !r.Current.Uses(e.ESP.SPI) {
+		*state = t.presumeAccepted(*r, e)
 	}
 	e.Reg = *state
 	if e.Scheme = e.Reg.Scheme; e.Reg.First == nil && e.Scheme == UnknownScheme && (t.UE.SawESP || e.Has(sip.SecurityVerify)) {

@@ -24,15 +24,16 @@ type UE struct {
 	// Expiry is when its registration runs out, as of the last time that it was judged.
 	Expiry capture.Time
 
-	names    []string // every identity that it has gone by
-	instance string
-	inner    netip.Addr // its own idea of its address, if NAT changes that
-	ports    []uint16
-	callIDs  []string // the latest, for telling UEs on one address apart
-	clients  []netip.Addr
-	carriers []netip.Addr
-	hasSIP   bool
-	lastList string // the P-Associated-URI that names was last filled from
+	names      []string // every identity that it has gone by
+	instance   string
+	inner      netip.Addr // its own idea of its address, if NAT changes that
+	ports      []uint16
+	callIDs    []string // the latest, for telling UEs on one address apart
+	clients    []netip.Addr
+	carriers   []netip.Addr
+	hasSIP     bool
+	registered bool   // a REGISTER of it has been seen
+	lastList   string // the P-Associated-URI that names was last filled from
 
 	messages  []sighting
 	exchanges []*decode.Exchange

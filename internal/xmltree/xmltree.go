@@ -25,8 +25,8 @@ type Bindings map[string]string
 // Parse returns the root element. A prefix or default namespace that the text
 // does not declare is taken from outer, as for an element body in XCAP.
 func Parse(text string, outer Bindings) (*etree.Element, error) {
-	if strings.Count(text, "<") > 2*limits.XMLElements {
-		return nil, fmt.Errorf("%w: over the limit of %d XML elements", ErrLimit, limits.XMLElements)
+	if strings.Count(text, "<") > limits.XMLTags {
+		return nil, fmt.Errorf("%w: over the limit of %d XML tags", ErrLimit, limits.XMLTags)
 	}
 	if strings.Contains(text, "<!ENTITY") {
 		return nil, fmt.Errorf("%w: XML entity declarations are not expanded", ErrLimit)

@@ -18,7 +18,7 @@ func TestWhatIsNotWellFormed(t *testing.T) {
 
 func TestLimitsAreNoFaultOfTheText(t *testing.T) {
 	deep := strings.Repeat("<a>", limits.XMLDepth+1) + strings.Repeat("</a>", limits.XMLDepth+1)
-	for _, text := range []string{deep, "<a>" + strings.Repeat("<b/>", limits.XMLElements) + "</a>"} {
+	for _, text := range []string{deep, "<a>" + strings.Repeat("<b/>", limits.XMLTags) + "</a>"} {
 		if _, err := Parse(text, nil); !errors.Is(err, ErrLimit) {
 			t.Errorf("got %v", err)
 		}

@@ -3,3 +3,5 @@
 package heap
 
 func useHugePages(int) {}
+
+func memoryCap() int64 { return 0 }

@@ -1,6 +1,7 @@
 package heap
 
 import (
+	"math"
 	"runtime"
 	"syscall"
 )
@@ -14,4 +15,13 @@ func useHugePages(size int) {
 	if err == nil && syscall.Munmap(probe) == nil && syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) == nil {
 		runtime.GC()
 	}
+}
+
+// memoryCap returns the limit that ulimit -d sets, or 0.
+func memoryCap() int64 {
+	var limit syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_DATA, &limit) != nil || limit.Cur > math.MaxInt64 {
+		return 0
+	}
+	return int64(limit.Cur)
 }

@@ -1,0 +1,29 @@
+imsi: 001010000000001
+mnc_digits: 2
+k: a93875fe509ac2fae0e0939d3ec71c4d
+opc: 9dc6366a2003d418ace6b6c74e29980f
+sip_password: line-secret
+xcap_root: http://xcap.example.net
+xcap_password: web-secret
+callee: sip:callee@example.net
+conference_factory: sip:mmtel@conf-factory.ims.mnc001.mcc001.3gppnetwork.org
+smsc: tel:+15550199000
+supports:
+  mtsi: true
+  sms_over_ip: true
+  no_reply_timer: true
+  rtcp_on_hold: true
+  esp_confidentiality: true
+  location: true
+  timer: true
+  early_media: true
+  gruu: false
+  audio: false
+  video: false
+  ims_voice_over_ps: false
+  access_type: false
+  cs2ps_srvcc: false
+  cs2ps_srvcc_alerting: false
+  cs2ps_srvcc_mid_call: false
+  srvcc_alerting: false
+  srvcc_pre_alerting: false

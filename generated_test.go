@@ -1,0 +1,50 @@
+package imscheck_test
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"imscheck/internal/synth"
+	"imscheck/internal/testcases"
+)
+
+var update = flag.Bool("update", false, "write the generated files again")
+
+func caseList() []byte {
+	list := []byte(`# Test cases
+
+<!-- Generated from the catalogue by: go test . -update -->
+
+These are the test cases and generic procedures of TS 34.229-1 that ims-check judges.
+` + "`ims-check explain 8.2`" + ` shows the steps and checks of one. The last column says what the checks
+rest on where ims-check holds the text of a case only in part.
+
+| Case | Title | Basis |
+| --- | --- | --- |
+`)
+	for _, c := range testcases.All() {
+		list = fmt.Appendf(list, "| %s | %s | %s |\n", c.ID, c.Title, c.Basis)
+	}
+	return list
+}
+
+func TestGeneratedFilesAreCurrent(t *testing.T) {
+	files := map[string][]byte{filepath.Join("docs", "cases.md"): caseList()}
+	for name, content := range synth.Examples() {
+		files[filepath.Join("examples", name)] = content
+	}
+	for path, want := range files {
+		if *update {
+			if err := os.WriteFile(path, want, 0o644); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if got, err := os.ReadFile(path); err != nil || !bytes.Equal(got, want) {
+			t.Errorf("%s is out of date; run `go test . -update`", path)
+		}
+	}
+}
