@@ -61,7 +61,8 @@ type run struct {
 	decoder   *decode.Decoder
 	directory *timeline.Directory
 	// filing must be waited for before the directory is used.
-	filing sync.WaitGroup
+	filing  sync.WaitGroup
+	hasGaps bool
 
 	start, now capture.Time
 	// The keys that the capture itself gave, by source.
@@ -182,6 +183,9 @@ func (r *run) loadKeys() error {
 			continue
 		}
 		c.Keys = append(c.Keys, f.Name+": "+found)
+		if summary.Unusable > 0 {
+			r.problem("%s has %s with an unknown algorithm or a key of the wrong length.", f.Name, rules.Count(summary.Unusable, "SA"))
+		}
 		if summary.LongLines > 0 {
 			r.problem("%s has %s over the limit on key-file line length, set aside.", f.Name, rules.Count(summary.LongLines, "line"))
 		}
@@ -199,7 +203,8 @@ func (r *run) take(b *batch) {
 	out := r.decoder.Decode(b.datagrams, b.now, b.last)
 	r.filing.Wait()
 	r.filing.Go(func() { r.file(&out) })
-	if len(out.Gaps) > 0 { // the decoder goes on changing these, and they need their UEs to be known
+	// Gaps need their UEs to be known, and the decoder goes on changing those that the directory holds.
+	if r.hasGaps = r.hasGaps || len(out.Gaps) > 0; r.hasGaps {
 		r.filing.Wait()
 	}
 	for _, g := range out.Gaps {

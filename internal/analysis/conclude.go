@@ -128,7 +128,7 @@ func (r *run) describeCapture(in *input) {
 		{peeled.Cut, "frame", fmt.Sprintf("cut short by a snap length of %d bytes; capture with -s 0", peeled.SnapLength)},
 		{stats.Gaps[decode.LaterFragments], "datagram", "with later IP fragments missing, as a port filter leaves them; filter by host"},
 		{stats.Gaps[decode.FirstFragment], "datagram", "with the first IP fragment missing"},
-		{stats.Gaps[decode.MissingESP], "ESP packet", "missing, by the sequence numbers"},
+		{stats.Gaps[decode.MissingESP], "ESP packet", "missing or incomplete, by the sequence numbers"},
 		{stats.Gaps[decode.MissingTCP], "run", "of TCP bytes missing from SIP or XCAP"},
 		{stats.Gaps[decode.UnfinishedMessage], "message", "that the TCP stream breaks off in"},
 		{stats.Gaps[decode.UnansweredSYN], "TCP SYN", "in ESP that nobody answered"},

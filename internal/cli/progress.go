@@ -40,7 +40,7 @@ func (p *progress) draw(total int64) {
 		}
 		if bar == nil {
 			bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription("reading"),
-				progressbar.OptionShowBytes(true), progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
+				progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
 		}
 		_ = bar.Set64(p.read.Load())
 	}

@@ -142,7 +142,7 @@ func TestEachFaultIsFoundByItsRule(t *testing.T) {
 	}
 }
 
-var citation = regexp.MustCompile(`^(TS \d\d\.\d{3}|RFC \d{4}|ISO/IEC \d{4})`)
+var citation = regexp.MustCompile(`^(TS \d\d\.\d{3}|RFC \d{4})`)
 
 func TestEveryRuleHasACitationAndAFault(t *testing.T) {
 	// No capture raises tool.fault; the tests of packages rules and testcases plant one.
@@ -162,7 +162,8 @@ func TestEveryRuleHasACitationAndAFault(t *testing.T) {
 			t.Errorf("two rules have the id %s", rule.ID)
 		}
 		seen[rule.ID] = true
-		if !cited[rule.ID] && !citation.MatchString(rule.Cite) || rule.Fault == "" {
+		aboutEvidence := rule.Level == report.LevelInconclusive && rule.Cite != "" // no clause of the specification is about that
+		if !cited[rule.ID] && !citation.MatchString(rule.Cite) && !aboutEvidence || rule.Fault == "" {
 			t.Errorf("%s has no citation or no description", rule.ID)
 		}
 		if !raised[rule.ID] {

@@ -21,10 +21,11 @@ import (
 type Summary struct {
 	Pairs, SAs, USIMs int
 	Candidates        int // pairs of unlabelled values
+	Unusable          int // SAs with an unknown algorithm or a key of the wrong length
 	LongLines         int // set aside, over the limit
 
-	lines, loneCK, loneK, unusable int
-	hidden, onlySPIs, binary       bool
+	lines, loneCK, loneK     int
+	hidden, onlySPIs, binary bool
 }
 
 // Found describes the yield, or is empty if there was none.
@@ -48,7 +49,7 @@ func (s Summary) WhyEmpty() string {
 	switch {
 	case s.hidden:
 		return "its keys are hidden; run `ip xfrm state` as root, without nokeys"
-	case s.unusable > 0:
+	case s.Unusable > 0:
 		return "its SAs have an unknown algorithm or a key of the wrong length"
 	case s.loneCK > 0:
 		return "it has CK but no IK; log the 401 from the S-CSCF, or save `ip xfrm state`"

@@ -87,14 +87,15 @@ const xfrmState = "src 10.0.0.2 dst 10.0.0.1\n\tproto esp spi 0x0000abcd reqid 1
 	"\tauth-trunc hmac(sha1) 0x$IK 96\n\tenc cbc(aes) 0x$CK\n\tsel src 10.0.0.2/32 dst 10.0.0.1/32 sport 1 dport 2 \n"
 
 var saShapes = map[string]string{
-	"ip xfrm state":   xfrmState,
-	"ip xfrm monitor": "Timestamp: Mon Mar  2 09:00:00 2026 1 usec\nUpdated " + xfrmState,
-	"ip -o":           strings.ReplaceAll(xfrmState, "\n\t", "\\\t"),
-	"ip -s":           strings.NewReplacer("abcd", "abcd(43981)", " 96", " (128 bits) 96", "$CK", "$CK (128 bits)").Replace(xfrmState),
-	"a command":       "ip xfrm state add src ::2 dst ::1 proto esp spi 43981 mode transport auth sha1 0x$IK enc 'cbc(aes)' 0x$CK",
-	"setkey":          "10.0.0.2 10.0.0.1\n\tesp mode=transport spi=43981(0x0000abcd) reqid=0(0x0)\n\tE: aes-cbc  $CK8\n\tA: hmac-sha1  $IK8\n\tseq=0x0 replay=4\n",
-	"esp_sa":          `"IPv4","*","*","0x0000abcd","AES-CBC [RFC3602]","0x$CK","HMAC-SHA-1-96 [RFC2404]","0x$IK"`,
-	"esp_sa of ten":   "# comment\n" + `"Any","*","*","43981","AES-CBC [RFC3602]","0x$CK","HMAC-SHA-1-96 [RFC2404]","0x$IK","32-bit","0"`,
+	"ip xfrm state":    xfrmState,
+	"ip xfrm monitor":  "Timestamp: Mon Mar  2 09:00:00 2026 1 usec\nUpdated " + xfrmState,
+	"ip -o":            strings.ReplaceAll(xfrmState, "\n\t", "\\\t"),
+	"ip -s":            strings.NewReplacer("abcd", "abcd(43981)", " 96", " (128 bits) 96", "$CK", "$CK (128 bits)").Replace(xfrmState),
+	"a command":        "ip xfrm state add src ::2 dst ::1 proto esp spi 43981 mode transport auth sha1 0x$IK enc 'cbc(aes)' 0x$CK",
+	"setkey":           "10.0.0.2 10.0.0.1\n\tesp mode=transport spi=43981(0x0000abcd) reqid=0(0x0)\n\tE: aes-cbc  $CK8\n\tA: hmac-sha1  $IK8\n\tseq=0x0 replay=4\n",
+	"esp_sa":           `"IPv4","*","*","0x0000abcd","AES-CBC [RFC3602]","0x$CK","HMAC-SHA-1-96 [RFC2404]","0x$IK"`,
+	"esp_sa with tabs": "IPv4\t*\t*\t43981\tAES-CBC\u00a0[RFC3602]\t0x$CK\tHMAC-SHA-1-96 [RFC2404]\t0x$IK",
+	"esp_sa of ten":    "# comment\n" + `"Any","*","*","43981","AES-CBC [RFC3602]","0x$CK","HMAC-SHA-1-96 [RFC2404]","0x$IK","32-bit","0"`,
 }
 
 func TestSAsInEveryShapeAndEncoding(t *testing.T) {

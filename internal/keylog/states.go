@@ -39,7 +39,7 @@ type stateScanner struct {
 
 func addSA(sa esp.GivenSA, ring *esp.Keyring, s *Summary) {
 	if !sa.Usable() {
-		s.unusable++
+		s.Unusable++
 		return
 	}
 	s.SAs++

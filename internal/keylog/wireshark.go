@@ -63,15 +63,15 @@ func nameOf[T comparable](names []wiresharkName[T], algorithm T, icv int) string
 
 // readRow reads a line of esp_sa or of a pcapng secrets block, and reports whether it was one.
 func readRow(line string, ring *esp.Keyring, s *Summary) bool {
-	line = strings.Trim(line, " \t\x00")
+	line = strings.Trim(strings.ReplaceAll(line, "\u00a0", " "), " \t\x00")
 	start := strings.ToLower(strings.TrimPrefix(line[:min(len(line), 6)], `"`))
 	if !strings.HasPrefix(start, "ipv4") && !strings.HasPrefix(start, "ipv6") && !strings.HasPrefix(start, "any") {
 		return false
 	}
 	r := csv.NewReader(strings.NewReader(line))
 	r.LazyQuotes, r.TrimLeadingSpace = true, true
-	if at := strings.IndexAny(line, ",;"); at >= 0 { // a spreadsheet may have saved it with semicolons
-		r.Comma = rune(line[at])
+	if at := strings.IndexAny(line, ",;\t"); at >= 0 { // a spreadsheet may have saved it with semicolons or tabs
+		r.Comma, r.TrimLeadingSpace = rune(line[at]), line[at] != '\t'
 	}
 	row, err := r.Read()
 	if err != nil || len(row) < 8 {

@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"bytes"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -28,6 +29,8 @@ type setter func(*yaml.Node) error
 // lineError is a fault that has been given its place.
 type lineError struct{ error }
 
+const notUTF8 = "\ufffd"
+
 var yamlLine = regexp.MustCompile(`line \d+`)
 
 // Read parses a profile.
@@ -39,6 +42,8 @@ func Read(r io.Reader) (*Profile, error) {
 	if len(text) > limits.Profile {
 		return nil, fmt.Errorf("it is over the profile size limit of %d bytes; check that it is the right file", limits.Profile)
 	}
+	// A comment may be in a legacy code page, and pasted text may have no-break spaces.
+	text = bytes.ReplaceAll(bytes.ToValidUTF8(text, []byte(notUTF8)), []byte("\u00a0"), []byte(" "))
 	var doc yaml.Node
 	if err := yaml.Unmarshal(text, &doc); err != nil {
 		where := yamlLine.FindString(err.Error()) // the rest of the error may quote a secret
@@ -120,6 +125,8 @@ func mapping(keys map[string]setter) setter {
 				return lineError{unknownKey(key, slices.Sorted(maps.Keys(keys)))}
 			case seen[name]:
 				return lineError{fmt.Errorf("line %d gives %s a second time; remove one", key.Line, name)}
+			case strings.Contains(value.Value, notUTF8):
+				return lineError{fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", key.Line)}
 			case value.Tag == "!!null":
 				continue
 			}

@@ -9,7 +9,7 @@ import (
 )
 
 const sample = "\ufeffIMSI: 001010000000009\r\nk: 46 5B 5C E8 B1 99 B4 9F AA 5F 0A 2E E2 38 A6 BC\r\nop: 0xcdc202d5123e20f62b6d676ac72cb318\r\n" +
-	"sip_password: 007\r\nimpus: sip:a@example.net\r\nsupports:\r\n  gruu: yes\r\n  video: false\r\n"
+	"sip_password: 007\r\nimpus: sip:a@example.net\r\nsupports:\r\n  gruu: yes\r\n  video:\u00a0false # Gr\xfc\xdfe\r\n"
 
 func TestAProfileAsPeopleSaveIt(t *testing.T) {
 	p, err := Read(strings.NewReader(sample))
@@ -35,6 +35,7 @@ func TestAFaultIsNamedWithoutQuotingASecret(t *testing.T) {
 		"k:" + secret:                         "a space after the colon",
 		secret + ": x":                        "unknown key;",
 		"k: [" + secret:                       "not valid YAML",
+		"sip_password: gr\xfc\xdf":            "save the file as UTF-8",
 		"release: 12":                         "9, 14, 15, 16",
 		"callee: bob":                         "a URI",
 		"impi: a\nimpi: b":                    "a second time",

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"imscheck/internal/rules"
+	"imscheck/internal/testcases"
 	"imscheck/report"
 )
 
@@ -189,7 +190,7 @@ func describeDevice(d report.Device) string {
 }
 
 func title(x *report.Result) string {
-	text := x.Case + " " + x.Title
+	text := strings.TrimPrefix(x.Case+" "+x.Title, testcases.NoCase+" ")
 	if !x.Complete && len(x.Steps) > 0 {
 		text += " (partial)"
 	}

@@ -44,7 +44,10 @@ func Text(w io.Writer, r *report.Report, style Style) error {
 }
 
 func (p *page) result(x *report.Result, titled bool) {
-	if p.line(); titled {
+	if titled || x.UE.Address != "" {
+		p.line()
+	}
+	if titled {
 		p.line(word(p, x.Verdict), "  ", p.paint("1", Plain(title(x))))
 	}
 	if x.Run != "" {

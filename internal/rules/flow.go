@@ -13,7 +13,7 @@ import (
 )
 
 // verdictsCite is the ground for every finding that is about the evidence and not about the UE.
-const verdictsCite = "ISO/IEC 9646-1, inconclusive verdict"
+const verdictsCite = "ims-check docs/verdicts.md"
 
 func obstacle(id string, cause report.Party, fault string) *Rule {
 	return &Rule{ID: id, Fault: fault, Level: report.LevelInconclusive, Cause: cause, Cite: verdictsCite}

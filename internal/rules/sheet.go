@@ -27,6 +27,7 @@ type dated struct {
 const (
 	longestValue = 1200 // bytes of an expected or actual value
 	mostRepeats  = 64
+	mostFindings = 256
 )
 
 // Clean hides keys and cuts what is too long. It also copies the text, so that a finding does not keep its whole message in memory.
@@ -56,7 +57,10 @@ func (s *Sheet) Add(r *Rule, at capture.Time, f report.Finding) {
 		}
 		return
 	}
-	s.findings = append(s.findings, dated{f, at})
+	// A fault with ever new values needs no more entries, but a heavier finding must always get in.
+	if len(s.findings) < mostFindings || !s.Has(f.Level) {
+		s.findings = append(s.findings, dated{f, at})
+	}
 }
 
 // Skip records a check that could not be made.

@@ -149,16 +149,20 @@ func after(events []*event, e *event) []*event {
 	return events[from:min(from+lookAhead, len(events))]
 }
 
+// pick returns the first message that fits the step or, among the first few, the first that suits it better.
 func (a *attempt) pick(s *step, events []*event) *event {
 	var first *event
+	candidates := 0
 	for _, e := range events {
-		if a.has(e) || !s.accepts(a, e) {
+		if !s.accepts(a, e) || a.has(e) {
 			continue
 		}
 		if s.better == nil || s.better(a, e) {
 			return e
 		}
-		first = cmp.Or(first, e)
+		if first, candidates = cmp.Or(first, e), candidates+1; candidates == mostRepeats {
+			break
+		}
 	}
 	return first
 }

@@ -167,7 +167,7 @@ func (t *tracker) register(e *Event) *Registration {
 	t.classify(e)
 	r := *e.Reg
 	if e.skipsANumber() {
-		t.missed(decode.MissedRequest, "REGISTER", e).After = r.Previous.Stamp
+		t.missed(decode.MissedRequest, "REGISTER", r.Previous.Stamp, e)
 	}
 	if e.Opening {
 		e.Scheme = t.schemeOf(e)
@@ -183,7 +183,7 @@ func (t *tracker) register(e *Event) *Registration {
 		r.Challenge, r.Temporary, r.Current = nil, nil, nil
 		before := r
 		e.Reg = &before
-		t.missed(decode.MissedResponse, "401", e)
+		t.missed(decode.MissedResponse, "401", e.Stamp, e)
 	}
 	if a := r.Temporary; a != nil && e.Reply == Answer && len(a.Client) == 0 {
 		r.Temporary = &Agreement{Client: e.Mechanisms(sip.SecurityClient), Server: a.Server, Challenge: a.Challenge}
@@ -206,7 +206,7 @@ func (t *tracker) register(e *Event) *Registration {
 
 // presumeAccepted is for a request on the SAs of a challenge whose answer and 200 the capture lacks.
 func (t *tracker) presumeAccepted(r Registration, sign *Event) *Registration {
-	t.missed(decode.MissedRequest, "REGISTER", sign).After = r.Challenge.Stamp
+	t.missed(decode.MissedRequest, "REGISTER", r.Challenge.Stamp, sign)
 	r.confirm(sign)
 	r.Accepted, r.Live, r.status, r.opening = nil, true, 0, false
 	return &r

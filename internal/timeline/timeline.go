@@ -20,9 +20,10 @@ type Timeline struct {
 	// Start and End are those of the capture so far.
 	Start, End capture.Time
 
-	state   history
-	calls   []*Call
-	storage *[]Event
+	state      history
+	calls      []*Call
+	storage    *[]Event
+	lastMissed *decode.Gap
 }
 
 var eventStorage = sync.Pool{New: func() any { return new([]Event) }}
@@ -123,10 +124,14 @@ func (t *Timeline) Unanswered(e *Event, since capture.Time) *Event {
 	return nil
 }
 
-func (t *Timeline) missed(kind decode.GapKind, what string, sign *Event) *decode.Gap {
-	g := &decode.Gap{Kind: kind, Src: sign.Dst.Addr(), Dst: sign.Src.Addr(), After: sign.Stamp, Before: sign.Stamp, Count: 1, Detail: what}
-	t.Gaps = append(t.Gaps, g)
-	return g
+// missed records that a message was sent between since and the sign of it. Past a bound, it widens the last such gap.
+func (t *Timeline) missed(kind decode.GapKind, what string, since capture.Stamp, sign *Event) {
+	if t.lastMissed != nil && len(t.Gaps) >= maxGaps {
+		t.lastMissed.Before = sign.Stamp
+		return
+	}
+	t.lastMissed = &decode.Gap{Kind: kind, Src: sign.Dst.Addr(), Dst: sign.Src.Addr(), After: since, Before: sign.Stamp, Count: 1, Detail: what}
+	t.Gaps = append(t.Gaps, t.lastMissed)
 }
 
 type tracker struct {

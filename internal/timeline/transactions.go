@@ -160,6 +160,6 @@ func (t *Timeline) addLostRequest(response *Event) *Event {
 	wire.Src, wire.Dst = wire.Dst, wire.Src
 	request := &Event{SIP: &decode.SIP{Wire: wire, Message: response.Echo()}, FromUE: !response.FromUE, Lost: true}
 	t.add(request)
-	t.missed(decode.MissedRequest, string(response.Method), response)
+	t.missed(decode.MissedRequest, string(response.Method), response.Stamp, response)
 	return request
 }

@@ -20,15 +20,24 @@ type workload struct {
 	name      string
 	ues       int
 	rtpFrames int
+	// inTurn has the UEs start ten seconds apart and de-register, so that few are active at once.
+	inTurn bool
 }
 
-// write builds the files. Every UE runs 8.2, half of them on TCP, and all start within ten seconds.
+// write builds the files. Every UE runs 8.2, half of them on TCP. Unless they take turns, all start within ten seconds.
 func (w workload) write() error {
 	var log, table strings.Builder
 	bare := make([]string, w.ues)
 	packets := make([][]synth.Packet, w.ues)
 	for n := range w.ues {
-		r := synth.Case("8.2", synth.Config{Number: n, TCP: n%2 == 1, Plain: true, Delay: 10 * time.Second * time.Duration(n) / time.Duration(w.ues)})
+		phone := synth.Config{Number: n, TCP: n%2 == 1, Plain: true, Delay: 10 * time.Second * time.Duration(n)}
+		if !w.inTurn {
+			phone.Delay /= time.Duration(w.ues)
+		}
+		r := synth.Case("8.2", phone)
+		if w.inTurn {
+			r.Deregister()
+		}
 		log.WriteString(r.Log())
 		table.WriteString(r.WiresharkTable())
 		bare[n], packets[n] = r.BareLog(), r.Packets(synth.Segmenting{})

@@ -23,7 +23,7 @@ import (
 
 var (
 	keep   = flag.String("dir", "", "keep the captures in this directory, and use those that are there")
-	runs   = flag.Int("runs", 9, "runs of each command; the median time is shown")
+	runs   = flag.Int("runs", 9, "runs of each command, and a third of that with 20,000 UEs; the median time is shown")
 	tshark = flag.Bool("tshark", true, "time tshark too, once, which takes minutes")
 )
 
@@ -52,7 +52,8 @@ func run() (err error) {
 		return err
 	}
 	fmt.Printf("%d cores, %s\n\n| Capture | Command | Time | Times tcpdump | Peak memory |\n| --- | --- | --- | --- | --- |\n", runtime.NumCPU(), runtime.Version())
-	for _, w := range []workload{{"signalling", 2000, 0}, {"field", 200, 2_000_000}, {"signalling-20000", 20000, 0}} {
+	for _, w := range []workload{{name: "signalling", ues: 2000}, {name: "field", ues: 200, rtpFrames: 2_000_000},
+		{name: "signalling-20000", ues: 20000}, {name: "in-turn-20000", ues: 20000, inTurn: true}} {
 		if _, err := os.Stat(w.name + ".pcap"); err != nil {
 			if err := w.write(); err != nil {
 				return err
@@ -80,13 +81,17 @@ func (w workload) contenders() []*contender {
 	own := func(label, keys string, results int, more ...string) *contender {
 		return &contender{label: label, args: append([]string{"./ims-check", file, "--keys", w.name + keys}, more...), results: results}
 	}
+	procedures := 4 // a registration and three refreshes
+	if w.inTurn {
+		procedures++
+	}
 	return []*contender{
 		{label: "tcpdump, filter only", args: []string{"tcpdump", "-n", "-r", file, "-w", os.DevNull, "esp"}},
 		own("ims-check --case 8.2", ".log", w.ues, "--case", "8.2"),
 		own("the same, as JSON", ".log", w.ues, "--case", "8.2", "--format", "json"),
 		own("the same, bare CK and IK", ".bare", w.ues, "--case", "8.2"),
 		own("the same, bare and shuffled", ".shuffled", w.ues, "--case", "8.2"),
-		own("ims-check, audit", ".log", 4*w.ues),
+		own("ims-check, audit", ".log", procedures*w.ues),
 	}
 }
 
@@ -97,7 +102,7 @@ func (w workload) measure() error {
 			return err
 		}
 	}
-	for range *runs { // in turn, so that all meet the same load
+	for range max(*runs/(1+w.ues/10000), 1) { // in turn, so that all meet the same load
 		for _, c := range all {
 			if _, err := c.time(); err != nil {
 				return err
