@@ -6,20 +6,17 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 )
 
 const (
 	mib = 1 << 20
 	// Below worthwhile the tuning would cost more time than it saves.
 	worthwhile = 4 * mib
-	// A capture up to shortRun is done before a collection could pay for itself.
-	shortRun = 48 * mib
+	// firstCollection is the size of heap below which a collection does not pay for itself.
+	firstCollection = 88 * mib
 	// heapPerByte is the most heap that a byte of pure signalling takes.
 	heapPerByte = 4
-	// atStart is what the collector counts as alive when the program starts, mostly global tables.
-	atStart = 5 * mib
-	// laterGrowth is in per cent. Messages stay alive until their UE is judged, so a collection frees little.
-	laterGrowth = 200
 )
 
 // Prepare readies the heap for captures of so many bytes. It does nothing if GOGC or GOMEMLIMIT is set.
@@ -31,11 +28,29 @@ func Prepare(input int64) {
 		debug.SetMemoryLimit(limit / 2)
 		return
 	}
-	firstCollection := 56 * mib
-	if input <= shortRun {
-		firstCollection = 104 * mib
-	}
-	debug.SetGCPercent(100 * firstCollection / atStart)
+	// While next to nothing is alive, the collector's goal is in proportion to the percentage.
+	const trial = 1000
+	debug.SetGCPercent(trial)
 	useHugePages(int(min(heapPerByte*input, 1536*mib)))
-	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, laterGrowth)
+	debug.SetGCPercent(int(trial * firstCollection / metric("/gc/heap/goal:bytes")))
+	afterCollection(firstCollection)
+}
+
+// afterCollection paces the next collection by the last one, which ran at about
+// the given size. While UEs pile up a collection frees little, so it can wait.
+func afterCollection(size uint64) {
+	runtime.AddCleanup(new([64]byte), func(size uint64) {
+		alive, percent := metric("/gc/heap/live:bytes"), uint64(80)
+		if alive > size*2/3 {
+			percent = 200
+		}
+		debug.SetGCPercent(int(percent))
+		afterCollection(alive + alive*percent/100)
+	}, size)
+}
+
+func metric(name string) uint64 {
+	sample := []metrics.Sample{{Name: name}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
 }

@@ -67,7 +67,7 @@ func (s *Sheet) Add(r *Rule, at capture.Time, f report.Finding) {
 func (s *Sheet) Skip(r *Rule, needs string) {
 	if entry := (report.NotChecked{Rule: r.ID, Needs: needs}); !slices.Contains(s.notChecked, entry) {
 		if s.notChecked == nil {
-			s.notChecked = make([]report.NotChecked, 0, 12)
+			s.notChecked = make([]report.NotChecked, 0, 10)
 		}
 		s.notChecked = append(s.notChecked, entry)
 	}

@@ -30,7 +30,7 @@ func (w workload) write() error {
 	bare := make([]string, w.ues)
 	packets := make([][]synth.Packet, w.ues)
 	for n := range w.ues {
-		phone := synth.Config{Number: n, TCP: n%2 == 1, Plain: true, Delay: 10 * time.Second * time.Duration(n)}
+		phone := synth.Config{Number: n, TCP: n%2 == 1, Plain: n%8 < 3, Delay: 10 * time.Second * time.Duration(n)}
 		if !w.inTurn {
 			phone.Delay /= time.Duration(w.ues)
 		}
