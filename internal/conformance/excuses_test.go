@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -134,4 +135,20 @@ func TestTheWritesOfOneActionAreJudgedTogether(t *testing.T) {
 			inputOf("15.7", r).withoutProfile().want(t, c.verdict)
 		})
 	}
+}
+
+// A test system stops at the first wrong document, and so does its capture.
+func TestAWrongWriteOfTheWholeServiceFailsAtOnce(t *testing.T) {
+	for document, verdict := range map[string]report.Verdict{service("15.10", true): report.Fail, service("15.9", false): report.Inconclusive} {
+		r := synth.New(synth.Config{})
+		r.XCAP("PUT", "", document, "200 OK", "")
+		inputOf("15.9", r).withoutProfile().want(t, verdict)
+	}
+}
+
+func TestAFurtherRegistrationIsNoRefreshWhileItsResponseIsUnknown(t *testing.T) {
+	r := synth.Case("8.14", synth.Config{})
+	r.StopAfter(third, 0)
+	r.Find(third).Replace(`Call-ID: .*`, regexp.MustCompile(`Call-ID: [^\r]*`).FindString(r.Find(">REGISTER").Text))
+	neverFails(t, inputOf("8.14", r), "after message", 3)
 }

@@ -48,6 +48,7 @@ var xcapFaults = []fault{
 	swap("http.response", "15.1", switchOn, `c0ffee01`, "c0ffee02").on(gba),
 	swap("http.response", "15.1", switchOn, `c0ffee01`, "c0ffee02").on(gba).profile(""), // by CK and IK in the log
 	swap("gba.response", "15.1", ">GET#3", `c0ffee01`, "c0ffee02").on(gba),
+	swap("http.nonce-count", "15.1", switchOn, `nc=00000002`, "nc=00000001").profile("").warns(),
 	change("http.no-answer", "15.1", "", stopAfter("<401 GET", 33)),
 
 	swap("simservs.activation", "15.1", switchOn, `presentation active="true"`, `presentation active="false"`),

@@ -39,7 +39,7 @@ func everyCase(t *testing.T, test func(t *testing.T, id string)) {
 func drawPhone(t *rapid.T) synth.Config {
 	suite := rapid.SampledFrom(suites).Draw(t, "suite")
 	return synth.Config{TCP: rapid.Bool().Draw(t, "tcp"), IPv6: rapid.Bool().Draw(t, "ipv6"), GBA: rapid.Bool().Draw(t, "gba"),
-		Plain: rapid.Bool().Draw(t, "plain"), Alg: suite[0], EAlg: suite[1]}
+		Plain: rapid.Bool().Draw(t, "plain"), Piecemeal: rapid.Bool().Draw(t, "piecemeal"), Alg: suite[0], EAlg: suite[1]}
 }
 
 var (
@@ -131,9 +131,23 @@ func TestDroppingAnyFrameNeverFails(t *testing.T) {
 	})
 }
 
+// Without keys each SA is opened on its own, so the two directions of a connection arrive out of order.
+func TestDroppingAFrameNeverFailsWhenConnectionsAreShortOrKeysMissing(t *testing.T) {
+	everyCase(t, func(t *testing.T, id string) {
+		r := synth.Case(id, synth.Config{TCP: true, EAlg: "null", Piecemeal: true})
+		r.Linger(40 * time.Second)
+		for _, segmenting := range []synth.Segmenting{{}, {NoHandshake: true}} {
+			in, frames := input{id: id}, synth.Framing{}.Frames(r.Packets(segmenting))
+			for i := range frames {
+				neverFails(t, in.withFrames(slices.Delete(slices.Clone(frames), i, i+1)), "without frame", i+1)
+			}
+		}
+	})
+}
+
 func TestCuttingTheFileNeverFails(t *testing.T) {
 	everyCase(t, func(t *testing.T, id string) {
-		for _, phone := range []synth.Config{{}, {TCP: true, GBA: true}} {
+		for _, phone := range []synth.Config{{Piecemeal: true}, {TCP: true, GBA: true}} {
 			r := synth.Case(id, phone)
 			in, frames := inputOf(id, r), r.Frames()
 			for i := 1; i < len(frames); i++ {

@@ -19,6 +19,7 @@ const maxPipelined = 256
 type pairing struct {
 	seen      bool // the connection carries HTTP
 	wanted    bool // and some of that is XCAP or bootstrapping
+	gapped    bool // a gap has been found in it
 	requests  []*HTTP
 	responses []*HTTP // that came while their request was behind a hole
 }
@@ -96,9 +97,7 @@ func (p *pairing) request(c *connection, m *HTTP) {
 			c.emit(m, response)
 			return
 		}
-		if p.wanted {
-			c.link.shard.gap(&Gap{Kind: MissedRequest, Src: m.Src.Addr(), Dst: m.Dst.Addr(), After: response.Stamp, Before: response.Stamp, Detail: "HTTP", Web: true})
-		}
+		c.missedRequest(response)
 	}
 	if p.requests = append(p.requests, m); len(p.requests) > maxPipelined {
 		p.answer(c, nil)
@@ -125,8 +124,33 @@ func (p *pairing) answer(c *connection, response *HTTP) {
 
 func (c *connection) emit(request, response *HTTP) {
 	if x := (&Exchange{request, response}); IsXCAP(request.Message) || isBootstrapping(x) {
-		c.http.wanted = true
-		c.link.shard.out.Exchanges = append(c.link.shard.out.Exchanges, x)
+		l := c.link
+		c.http.wanted, l.carriesXCAP = true, true
+		l.shard.out.Exchanges = append(l.shard.out.Exchanges, x)
+		for _, g := range l.webGaps {
+			l.shard.gap(g)
+		}
+		l.webGaps = nil
+	}
+}
+
+// heldWebGaps bounds the gaps that wait to see whether their server is one for XCAP.
+const heldWebGaps = 8
+
+// webGap keeps browsing from casting doubt on a UE. It goes by the server, since
+// a client may open a connection for each request, and the gap may hide all of that.
+func (c *connection) webGap(g *Gap) {
+	l := c.link
+	if g.Web, c.http.gapped = true, true; c.http.wanted || l.carriesXCAP {
+		l.shard.gap(g)
+	} else {
+		l.webGaps = append(l.webGaps[max(len(l.webGaps)+1-heldWebGaps, 0):], g)
+	}
+}
+
+func (c *connection) missedRequest(response *HTTP) {
+	if response.Status != http.StatusRequestTimeout { // which a server may send on an idle connection
+		c.webGap(&Gap{Kind: MissedRequest, Src: response.Dst.Addr(), Dst: response.Src.Addr(), After: response.Stamp, Before: response.Stamp, Detail: "HTTP"})
 	}
 }
 
@@ -134,5 +158,8 @@ func (p *pairing) sweep(c *connection, now capture.Time, final bool) {
 	responding := c.halves[0].framer.http != nil || c.halves[1].framer.http != nil
 	for len(p.requests) > 0 && (final || !responding && now.Sub(p.requests[0].Time) > 3*tcp.Patience) {
 		p.answer(c, nil)
+	}
+	if final && len(p.responses) > 0 && !p.gapped {
+		c.missedRequest(p.responses[0])
 	}
 }

@@ -123,15 +123,18 @@ func (f *framer) discard() {
 
 func (f *framer) gap(kind GapKind, hole tcp.Hole) {
 	c := f.connection
-	// A hole in a stream that has shown nothing yet may hide its only message.
-	if c.ignored || c.http.seen && !c.http.wanted && !c.isSIP {
+	if c.ignored {
 		return
 	}
-	g := &Gap{Kind: kind, Src: f.wire.Src.Addr(), Dst: f.wire.Dst.Addr(), After: hole.After, Before: hole.Before, Web: c.http.wanted}
+	g := &Gap{Kind: kind, Src: f.wire.Src.Addr(), Dst: f.wire.Dst.Addr(), After: hole.After, Before: hole.Before}
 	if hole.OverLimit {
 		g.Kind, g.Detail = OverLimit, "pending TCP bytes"
 	}
-	c.link.shard.gap(g)
+	if c.http.seen && !c.isSIP {
+		c.webGap(g)
+	} else { // a hole in a stream that has shown nothing yet may hide its only message
+		c.link.shard.gap(g)
+	}
 }
 
 // Hole implements tcp.Sink.

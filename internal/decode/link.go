@@ -29,7 +29,9 @@ type link struct {
 	connections  map[ports]*connection
 	ordered      []*connection
 	associations map[ports][]byte // unfinished SCTP messages
-	damaged      *Gap             // the latest, so that a run of cut frames makes one gap
+	carriesXCAP  bool
+	webGaps      []*Gap // in HTTP, while none of it has been XCAP
+	damaged      *Gap   // the latest, so that a run of cut frames makes one gap
 }
 
 func (l *link) datagram(d *capture.Datagram) {
@@ -138,7 +140,7 @@ func (l *link) mayBeSignalling(d *capture.Datagram) bool {
 	case d.Protocol == layers.IPProtocolUDP && len(b) >= 8+enough:
 		return sip.Starts(bytes.TrimLeft(b[8:], "\r\n"))
 	case d.Protocol == layers.IPProtocolTCP && len(b) >= 20:
-		return l.cutSegmentMatters(d)
+		return l.carriesXCAP || l.cutSegmentMatters(d)
 	}
 	return d.Protocol != layers.IPProtocolSCTP
 }

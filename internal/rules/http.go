@@ -20,6 +20,7 @@ type Request struct {
 	*decode.Exchange
 	Target   xcap.Target
 	Document *xcap.Document // as it stood before this request
+	Before   []*decode.Exchange
 	// Challenge is the 401 that this request is the answer to, or nil.
 	Challenge *decode.HTTP
 	// Realms has the latest challenges of the same server.
@@ -50,6 +51,7 @@ var withContent = is("a PUT", func(c *Context) bool {
 // XCAPRequest is what every case of clause 15 asks of each request.
 var XCAPRequest = table("15.1.5", "XCAP request",
 	always(httpSyntax, documentSelector, xcapUser, nodeSelector, httpCredentials, httpResponse),
+	always(httpNonceCount).as(Advisory),
 	when(withContent, xcapType, xcapBody),
 )
 

@@ -77,6 +77,25 @@ var httpCredentials = &Rule{ID: "http.credentials", Field: "Authorization", Faul
 		return fit
 	}}
 
+// countedBack bounds the search for an earlier use of a nonce.
+const countedBack = 16
+
+var httpNonceCount = &Rule{ID: "http.nonce-count", Field: "Authorization", Fault: "repeats a nonce count, which a server may take for a replay", Cite: "RFC 2617 3.2.2",
+	check: func(c *Context) Outcome {
+		own := c.HTTP.credentials()
+		if own.Value("nc") == "" {
+			return ok
+		}
+		for _, x := range c.HTTP.Before[max(len(c.HTTP.Before)-countedBack, 0):] {
+			earlier := (&Request{Exchange: x}).credentials()
+			// A request that got no response may be sent again as it was.
+			if x.Response != nil && earlier.Value("nonce") == own.Value("nonce") && earlier.Value("nc") == own.Value("nc") {
+				return bad("another nc than in frame "+strconv.Itoa(x.Request.Frame), "nc="+own.Value("nc"))
+			}
+		}
+		return ok
+	}}
+
 func isGBA(own sip.Credentials) bool {
 	return strings.HasPrefix(own.Value("realm"), "3GPP-bootstrapping")
 }

@@ -188,6 +188,22 @@ func (s Service) Mentions(set *Settings, doc *xcap.Document) string {
 	return text
 }
 
+// Rules returns the text of all the rules in the service's element.
+func (s Service) Rules(doc *xcap.Document) string {
+	text := ""
+	doc.Service(s.Element).Child(xcap.CP("ruleset")).Any(xcap.CP("rule"), func(rule xcap.Node) xcap.Truth {
+		text += rule.String()
+		return xcap.No
+	})
+	return text
+}
+
+// FitsIn reports whether a client would write all of the service to the target at once.
+func (s Service) FitsIn(t *xcap.Target) bool {
+	inParts := s.Kind == BarringExcept || s.Kind == BarringRoaming
+	return t.Attribute == "" && (len(t.Steps) <= 1 || len(t.Steps) == 2 && !inParts)
+}
+
 // HasTimer reports whether the case is about NoReplyTimer too.
 func (s Service) HasTimer() bool { return s.Condition == "no-answer" }
 

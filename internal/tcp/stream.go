@@ -80,7 +80,7 @@ type Stream[T any] struct {
 	queued        int
 
 	acked   uint32
-	ackedAt capture.Stamp // zero unless acked is past next
+	ackedAt capture.Stamp // zero unless acked is past next, or next is not known yet
 
 	fromSYN bool
 	earlier *Stream[T]
@@ -111,14 +111,31 @@ func (s *Stream[T]) Belongs(h *Header) bool {
 // Open takes in the sequence number of a SYN.
 func (s *Stream[T]) Open(seq uint32, at capture.Stamp) {
 	if !s.synced {
-		s.synced, s.fromSYN, s.first, s.next, s.at = true, true, seq+1, seq+1, at
+		s.fromSYN = true
+		s.start(seq+1, at)
 		s.drain()
 	}
 }
 
+// start fixes the first byte. An acknowledgement may have come before it, since the two directions have SAs of their own.
+func (s *Stream[T]) start(seq uint32, at capture.Stamp) {
+	s.synced, s.first, s.next, s.at = true, seq, seq, at
+	if !s.isAhead(s.acked) {
+		s.ackedAt = capture.Stamp{}
+	}
+}
+
+func (s *Stream[T]) isAhead(seq uint32) bool {
+	d := distance(s.next, seq)
+	return d > 0 && d < maxDistance
+}
+
 // Acked takes in the other side's acknowledgement, which shows bytes that the capture missed.
 func (s *Stream[T]) Acked(ack uint32, at capture.Stamp) {
-	if d := distance(s.next, ack); s.synced && !s.ended && d > 0 && d < maxDistance && (s.ackedAt.Frame == 0 || distance(s.acked, ack) > 0) {
+	if !s.synced && s.ackedAt.Frame == 0 { // what later ones acknowledge was sent during the capture
+		s.next, s.at = ack, at
+	}
+	if !s.ended && (!s.synced || s.isAhead(ack)) && (s.ackedAt.Frame == 0 || distance(s.acked, ack) > 0) {
 		s.acked, s.ackedAt = ack, at
 	}
 }
@@ -159,7 +176,7 @@ func (s *Stream[T]) account(size int) {
 
 // sync starts the stream at seg. What was queued from before it goes its own way.
 func (s *Stream[T]) sync(seg *Segment[T]) {
-	s.synced, s.first, s.next, s.at = true, seg.Seq, seg.Seq, seg.Stamp
+	s.start(seg.Seq, seg.Stamp)
 	for _, q := range s.queue {
 		if distance(s.first, q.Seq) < 0 {
 			s.addEarlier(q)
@@ -213,7 +230,7 @@ func (s *Stream[T]) drain() {
 func (s *Stream[T]) skip(overLimit bool) {
 	seg := &s.queue[0]
 	if !s.synced {
-		s.synced, s.first, s.at = true, seg.Seq, seg.Stamp
+		s.start(seg.Seq, seg.Stamp)
 	}
 	if !s.ended {
 		s.sink.Hole(Hole{After: s.at, Before: seg.Stamp, OverLimit: overLimit})
@@ -230,7 +247,7 @@ func (s *Stream[T]) Sweep(now capture.Time, final bool) {
 	for len(s.queue) > 0 && (final || now.Sub(s.queue[0].Time) > Patience) {
 		s.skip(false)
 	}
-	if s.ackedAt.Frame != 0 && len(s.queue) == 0 && (final || now.Sub(s.ackedAt.Time) > Patience) {
+	if s.ackedAt.Frame != 0 && len(s.queue) == 0 && (final || s.synced && now.Sub(s.ackedAt.Time) > Patience) {
 		if distance(s.next, s.acked) > 1 { // a FIN takes up one number
 			s.sink.Hole(Hole{After: s.at, Before: s.ackedAt})
 			s.next, s.at = s.acked, s.ackedAt

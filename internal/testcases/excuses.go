@@ -58,8 +58,11 @@ func (a *attempt) provocation(response *event) string {
 // wouldRepeat reports whether the network's silence suggests that it got the
 // message. In ESP and TCP, sequence numbers are the better witness.
 func wouldRepeat(s *step, trigger *event) bool {
-	repeatedUntilAnswered := s.status >= 200 || s.method == sip.ACK || s.method == sip.PRACK
-	return repeatedUntilAnswered && trigger.Copies == 0 && trigger.ESP == nil && trigger.Transport == layers.IPProtocolUDP
+	return isRepeatedUntilAnswered(s, trigger) && trigger.Copies == 0 && trigger.ESP == nil
+}
+
+func isRepeatedUntilAnswered(s *step, trigger *event) bool {
+	return (s.status >= 200 || s.method == sip.ACK || s.method == sip.PRACK) && trigger.Transport == layers.IPProtocolUDP
 }
 
 // atOnce is the time within which one message may cross another.

@@ -23,6 +23,7 @@ type replay struct {
 	challenges []*decode.Exchange
 	realms     map[netip.AddrPort]string
 	faultySeed bool
+	taken      int // of the timeline's exchanges
 }
 
 // outcome is what one exchange did.
@@ -54,6 +55,7 @@ const openChallenges = 32
 // exchange judges a request, lists it with its response, and applies it to the document.
 func (r *replay) exchange(a *attempt, x *decode.Exchange, number string) outcome {
 	o := outcome{Request: &rules.Request{Exchange: x, Document: r.doc, Realms: r.realms[x.Request.Dst], Inherits: r.faultySeed}, isXCAP: decode.IsXCAP(x.Request.Message)}
+	o.Before, r.taken = r.timeline.Exchanges[:r.taken], r.taken+1
 	table, detail := rules.Bootstrapping, "GBA bootstrapping"
 	if o.isXCAP {
 		o.Target, table, detail = xcap.ParseTarget(x.Request.Target), rules.XCAPRequest, ""

@@ -45,6 +45,10 @@ type state struct {
 	burst   int
 	on, off map[rules.Edition]xcap.Truth
 	stored  string
+	// active is the switch alone, whatever the rules are.
+	active bool
+	// whole is set if the write brought the rules and the switch together, so that no other has to follow.
+	whole bool
 }
 
 func bestOf(truths map[rules.Edition]xcap.Truth) xcap.Truth {
@@ -89,7 +93,7 @@ func (t *toggle) number(i int, x *decode.Exchange) string {
 }
 
 func (t *toggle) take(x *decode.Exchange, number string) {
-	timer := rules.Timer(t.doc)
+	timer, ruleset := rules.Timer(t.doc), t.service.Rules(t.doc)
 	o := t.exchange(t.attempt, x, number)
 	switch touches := o.isXCAP && o.touches(t.doc, t.service.Elements()); {
 	case touches && o.stored:
@@ -97,6 +101,8 @@ func (t *toggle) take(x *decode.Exchange, number string) {
 			t.bursts++
 		}
 		t.observe(x.Request)
+		now := t.service.Rules(t.doc)
+		t.last.whole = t.service.FitsIn(&o.Target) && t.last.active && now != "" && now != ruleset
 		// A later write makes up for a refused one only if it reaches the state that was due.
 		if t.refusedWhileOn && bestOf(t.last.off) == xcap.Yes || t.on != nil && !t.refusedWhileOn {
 			t.refusal = nil
@@ -120,7 +126,7 @@ func (t *toggle) observe(write *decode.HTTP) {
 	for _, name := range t.service.Elements() {
 		stored = append(stored, t.doc.Service(name).String())
 	}
-	s.stored, t.last = strings.Join(stored, " and "), s
+	s.stored, s.active, t.last = strings.Join(stored, " and "), t.doc.Service(t.service.Element).Active() == xcap.Yes, s
 	on, off := bestOf(s.on), t.offSince(s)
 	if t.on != nil && t.on.burst == s.burst && on != xcap.Yes && off != xcap.Yes && !t.wentOff {
 		t.on, t.best = nil, nil // the activation as a whole must leave it on
@@ -216,7 +222,7 @@ func (t *toggle) checkActivation() bool {
 		t.attempt.partial = true
 	case bestOf(t.best.on) == xcap.Unknown:
 		t.conclude(activated, t.best, rules.DocumentUnseen, report.Finding{Expected: required, Actual: t.best.stored, Message: rules.DocumentUnseen.Fault})
-	case t.bursts == 1 && t.mayGoOn() && (t.last == t.best || bestOf(t.last.off) != xcap.Yes):
+	case t.bursts == 1 && t.mayGoOn() && !t.last.whole && (t.last == t.best || !t.best.active || bestOf(t.last.off) != xcap.Yes):
 		t.conclude(activated, t.last, rules.CaptureEnds, report.Finding{Expected: required, Actual: t.last.stored,
 			Message: "The service is not activated yet, and the capture ends while the UE may still be writing."})
 	default:

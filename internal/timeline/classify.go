@@ -149,7 +149,7 @@ func isAdditional(e *Event) bool {
 		slices.ContainsFunc(r.Bindings, func(b Binding) bool { return b.Identity.SameIdentity(to) }) {
 		return false
 	}
-	return e.FinalStatus() == 401 || r.Previous.CallID != e.CallID
+	return e.Final() == nil || e.FinalStatus() == 401 || r.Previous.CallID != e.CallID
 }
 
 // schemeOf goes by what the UE asks for and, failing that, by how the network answers.
