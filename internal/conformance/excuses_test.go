@@ -139,7 +139,8 @@ func TestTheWritesOfOneActionAreJudgedTogether(t *testing.T) {
 
 // A test system stops at the first wrong document, and so does its capture.
 func TestAWrongWriteOfTheWholeServiceFailsAtOnce(t *testing.T) {
-	for document, verdict := range map[string]report.Verdict{service("15.10", true): report.Fail, service("15.9", false): report.Inconclusive} {
+	for document, verdict := range map[string]report.Verdict{service("15.10", true): report.Fail, service("15.9", false): report.Inconclusive,
+		strings.Replace(service("15.9", true), "<busy/>", "<busy/><rule-deactivated/>", 1): report.Inconclusive} {
 		r := synth.New(synth.Config{})
 		r.XCAP("PUT", "", document, "200 OK", "")
 		inputOf("15.9", r).withoutProfile().want(t, verdict)

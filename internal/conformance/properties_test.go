@@ -108,6 +108,25 @@ func TestTransportAndSpellingNeverChangeAVerdict(t *testing.T) {
 	})
 }
 
+// Either the file or the clocks may have two frames the wrong way round.
+func TestSwappingNeighboursNeverChangesAVerdict(t *testing.T) {
+	everyCase(t, func(t *testing.T, id string) {
+		r := synth.Case(id, synth.Config{})
+		in, frames := inputOf(id, r), r.Frames()
+		for i := 1; i < len(frames); i++ {
+			swapped := slices.Clone(frames)
+			swapped[i-1], swapped[i] = swapped[i], swapped[i-1]
+			in.withFrames(swapped).want(t, report.Pass)
+			// Nothing tells the order of two messages from one side but the clock.
+			if a, b := frames[i-1], frames[i]; b.At.Sub(a.At) < time.Second && (a.Completes == nil || b.Completes == nil || a.Completes.FromUE() != b.Completes.FromUE()) {
+				copy(swapped, frames)
+				swapped[i-1].At, swapped[i].At = swapped[i].At, swapped[i-1].At
+				in.withFrames(swapped).want(t, report.Pass)
+			}
+		}
+	})
+}
+
 func neverFails(t *testing.T, in input, what string, n int) {
 	t.Helper()
 	for _, in := range []input{in, in.audit().withoutProfile()} {

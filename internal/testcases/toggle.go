@@ -102,7 +102,7 @@ func (t *toggle) take(x *decode.Exchange, number string) {
 		}
 		t.observe(x.Request)
 		now := t.service.Rules(t.doc)
-		t.last.whole = t.service.FitsIn(&o.Target) && t.last.active && now != "" && now != ruleset
+		t.last.whole = t.service.FitsIn(&o.Target) && bestOf(t.last.off) != xcap.Yes && now != "" && now != ruleset
 		// A later write makes up for a refused one only if it reaches the state that was due.
 		if t.refusedWhileOn && bestOf(t.last.off) == xcap.Yes || t.on != nil && !t.refusedWhileOn {
 			t.refusal = nil

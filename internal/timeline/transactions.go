@@ -3,6 +3,7 @@ package timeline
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"imscheck/internal/decode"
 	"imscheck/internal/sip"
@@ -49,9 +50,24 @@ func provokes(a, b sighting, before []sighting) bool {
 	if a.IsRequest() {
 		return !b.IsRequest() && a.Branch == b.Branch && a.Method == b.Method && !slices.ContainsFunc(before, a.repeats)
 	}
+	if !b.IsRequest() || a.Status <= 100 || slices.ContainsFunc(before, a.repeats) {
+		return false
+	}
+	if a.Method == sip.INVITE {
+		return b.acknowledges(a)
+	}
 	waiting := func(r sighting) bool { return r.IsRequest() && r.Branch == a.Branch && r.Method == a.Method }
-	return b.IsRequest() && a.Status > 100 && a.Branch != b.Branch && slices.ContainsFunc(before, waiting) &&
-		(a.Method != sip.INVITE || b.Method == sip.ACK || b.Method == sip.PRACK && b.CSeq == a.CSeq+1) && !slices.ContainsFunc(before, a.repeats)
+	return a.Branch != b.Branch && slices.ContainsFunc(before, waiting)
+}
+
+func (s sighting) acknowledges(response sighting) bool {
+	if s.CallID != response.CallID || s.ToTag != response.ToTag {
+		return false
+	}
+	if rack := strings.Fields(s.Get(sip.RAck)); len(rack) > 0 {
+		return rack[0] == response.Get(sip.RSeq)
+	}
+	return s.Method == sip.ACK && s.CSeq == response.CSeq && response.Status >= 200
 }
 
 func (s sighting) repeats(old sighting) bool {
