@@ -153,3 +153,13 @@ func TestAFurtherRegistrationIsNoRefreshWhileItsResponseIsUnknown(t *testing.T) 
 	r.Find(third).Replace(`Call-ID: .*`, regexp.MustCompile(`Call-ID: [^\r]*`).FindString(r.Find(">REGISTER").Text))
 	neverFails(t, inputOf("8.14", r), "after message", 3)
 }
+
+func TestASilenceThatMayBeTheCapturesSaysSo(t *testing.T) {
+	for last, caveat := range map[string]string{challenge: "capture filter", "<NOTIFY": "last packet"} {
+		r := synth.Case("8.1", synth.Config{})
+		r.StopAfter(last, time.Minute)
+		if got := text(inputOf("8.1", r).want(t, report.Fail)); !strings.Contains(got, caveat) {
+			t.Errorf("no word of the %s:\n%s", caveat, got)
+		}
+	}
+}

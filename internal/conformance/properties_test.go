@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gopacket/gopacket/layers"
 	"pgregory.net/rapid"
 
 	"imscheck/internal/synth"
@@ -159,6 +160,30 @@ func TestDroppingAFrameNeverFailsWhenConnectionsAreShortOrKeysMissing(t *testing
 			in, frames := input{id: id}, synth.Framing{}.Frames(r.Packets(segmenting))
 			for i := range frames {
 				neverFails(t, in.withFrames(slices.Delete(slices.Clone(frames), i, i+1)), "without frame", i+1)
+			}
+		}
+	})
+}
+
+func TestACaptureFilterNeverFails(t *testing.T) {
+	everyCase(t, func(t *testing.T, id string) {
+		for _, phone := range []synth.Config{{}, {TCP: true}} {
+			r := synth.Case(id, phone)
+			for _, m := range r.Messages {
+				if m.Name == "<NOTIFY" && !phone.TCP {
+					r.Messages = slices.Insert(r.Messages, slices.Index(r.Messages, m), m) // sent twice
+					break
+				}
+			}
+			r.Linger(40 * time.Second)
+			for name, drops := range map[string]func(synth.Packet) bool{
+				"esp":           func(p synth.Packet) bool { return p.Protocol != layers.IPProtocolESP },
+				"uplink only":   func(p synth.Packet) bool { return p.Dst == r.Address() },
+				"downlink only": func(p synth.Packet) bool { return p.Src == r.Address() },
+			} {
+				packets := r.Packets(synth.Segmenting{})
+				kept := append(slices.DeleteFunc(slices.Clone(packets[:len(packets)-1]), drops), packets[len(packets)-1])
+				neverFails(t, inputOf(id, r).withFrames(synth.Framing{}.Frames(kept)), name+", packets:", len(kept))
 			}
 		}
 	})

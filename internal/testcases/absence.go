@@ -226,13 +226,9 @@ func (a *attempt) owed(s *step, found search) {
 		// The UE's next packet may yet show, by its sequence number, that this one was missed.
 		a.open, a.partial = a.open || !a.livesAfter(due, a.timeline.End), true
 		a.listAbsent(s, report.Fail, "never sent")
-		sentence := fmt.Sprintf("The UE never sent %s after the %s in frame %d", s, label(trigger), trigger.Frame)
-		if isRepeatedUntilAnswered(s, trigger) && trigger.Copies == 0 && !a.livesAfter(trigger.Time+1, a.timeline.End) {
-			sentence += "; the network did not repeat that frame, so check that the capture did not lose the UE's last packet"
-		}
 		a.add(rule, s, nil, report.Finding{Cite: a.of.cite(s.number) + "; " + rule.Cite,
 			Expected: fmt.Sprintf("%s within %s of frame %d", s.name, rules.Seconds(due.Sub(trigger.Time)), trigger.Frame),
 			Actual:   "none in the " + rules.Seconds(a.timeline.End.Sub(trigger.Time).Truncate(time.Second)) + " that the capture runs on",
-			Message:  sentence + "."})
+			Message:  fmt.Sprintf("The UE never sent %s after the %s in frame %d%s.", s, label(trigger), trigger.Frame, a.caveat(s, trigger))})
 	}
 }

@@ -65,6 +65,17 @@ func isRepeatedUntilAnswered(s *step, trigger *event) bool {
 	return (s.status >= 200 || s.method == sip.ACK || s.method == sip.PRACK) && trigger.Transport == layers.IPProtocolUDP
 }
 
+// caveat names a loss that would leave no sign in the capture, and so reads like the UE's silence.
+func (a *attempt) caveat(s *step, trigger *event) string {
+	switch {
+	case trigger.Has(sip.SecurityServer) && !a.timeline.UE.SawESP:
+		return "; there is no ESP of this UE at all, so check that the capture filter let ESP through"
+	case isRepeatedUntilAnswered(s, trigger) && trigger.Copies == 0 && !a.livesAfter(trigger.Time+1, a.timeline.End):
+		return "; the network did not repeat that frame, so check that the capture did not lose the UE's last packet"
+	}
+	return ""
+}
+
 // atOnce is the time within which one message may cross another.
 const atOnce = 2 * time.Second
 

@@ -30,6 +30,9 @@ func (t *tracker) classify(e *Event) {
 		if e.Reply, e.UnseenChallenge = Answer, true; r.Live {
 			e.Purpose = Refresh
 		}
+	case !challenged && !sameCall && responds && !e.asksToLeave() && e.isOnUnknownSAs() && isNewNonce(r, credentials):
+		// It registered afresh, and the capture lacks what went in clear, as the filter "esp" leaves it.
+		e.Reply, e.UnseenChallenge, e.Purpose = Answer, true, Initial
 	case challenged && resync:
 		e.Reply = Resync
 	case challenged && e.Lost && e.FinalStatus() == 401:
@@ -71,6 +74,19 @@ func (e *Event) skipsANumber() bool {
 	return before != nil && before.CallID == e.CallID && e.CSeq > before.CSeq+1 && e.CSeq < before.CSeq+4
 }
 
+func (e *Event) asksToLeave() bool {
+	seconds, _, asks := Requested(e.Message)
+	return asks && seconds == 0 || e.Get(sip.Contact) == "*"
+}
+
+func (e *Event) isOnUnknownSAs() bool {
+	r := e.Reg
+	if e.ESP == nil || r.Previous == nil || r.Previous.ESP != nil && r.Previous.ESP.SPI == e.ESP.SPI {
+		return false
+	}
+	return !r.Current.Uses(e.ESP.SPI) && !r.Temporary.Uses(e.ESP.SPI) && !r.Old.Uses(e.ESP.SPI)
+}
+
 func (r *Registration) hasNextNonce() bool {
 	return r.Accepted != nil && r.Accepted.Has(sip.AuthenticationInfo)
 }
@@ -86,9 +102,9 @@ func isNewNonce(r *Registration, c sip.Credentials) bool {
 
 func (t *tracker) purposeOf(e *Event, secured, responds bool) Purpose {
 	r := e.Reg
-	seconds, _, asks := Requested(e.Message)
+	_, _, asks := Requested(e.Message)
 	opensSAs := !r.Live && !secured && !responds && e.Has(sip.SecurityClient)
-	if (asks && seconds == 0 || e.Get(sip.Contact) == "*") && (!r.Ended || secured) && !opensSAs {
+	if e.asksToLeave() && (!r.Ended || secured) && !opensSAs {
 		return Deregister
 	}
 	switch final := e.Final(); {

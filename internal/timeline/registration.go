@@ -166,8 +166,12 @@ func Granted(ok, register *sip.Message) (time.Duration, bool) {
 func (t *tracker) register(e *Event) *Registration {
 	t.classify(e)
 	r := *e.Reg
-	if e.skipsANumber() {
+	afresh := e.UnseenChallenge && e.CallID != r.Previous.CallID
+	if afresh || e.skipsANumber() {
 		t.missed(decode.MissedRequest, "REGISTER", r.Previous.Stamp, e)
+	}
+	if afresh {
+		r.First, r.Bindings = nil, nil
 	}
 	if e.Opening {
 		e.Scheme = t.schemeOf(e)

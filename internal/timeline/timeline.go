@@ -66,6 +66,9 @@ func Track(ue *UE, start, end capture.Time) *Timeline {
 	for _, e := range t.Events {
 		tr.track(e)
 	}
+	if t.lastMissed != nil && !slices.ContainsFunc(t.Events, func(e *Event) bool { return e.FromUE && !e.Lost }) {
+		t.lastMissed.After.Time, t.lastMissed.Before.Time = t.Events[0].Time, end // only the downlink was captured
+	}
 	slices.SortStableFunc(t.Gaps, func(a, b *decode.Gap) int { return cmp.Compare(a.Before.Time, b.Before.Time) })
 	return t
 }
