@@ -102,12 +102,12 @@ func TestACaptureThatStartsAfterTheRegistration(t *testing.T) {
 }
 
 func TestLosingARequestWithItsResponseNeverFails(t *testing.T) {
-	for _, id := range []string{"8.2", "8.4", "8.10", "8.12", "8.16", "9.1", "9.2", "11.2"} {
+	for _, id := range []string{"8.2", "8.4", "8.10", "8.12", "8.16", "9.1", "9.2", "11.2", "H.15.7"} {
 		r := synth.Case(id, synth.Config{})
 		r.Linger(40 * time.Second)
 		frames := r.Frames()
-		for i := 2; i+4 < len(frames); i += 2 {
-			if frames[i].Completes.FromUE() {
+		for i := 2; i+4 < len(frames); i++ {
+			if asked, next := frames[i].Completes, frames[i+1].Completes; asked.FromUE() && strings.HasSuffix(next.Name, " "+asked.Name[1:]) {
 				neverFails(t, inputOf(id, r).withFrames(slices.Delete(slices.Clone(frames), i, i+2)), id+" without frames from", i+1)
 			}
 		}

@@ -208,7 +208,16 @@ func (t *tracker) register(e *Event) *Registration {
 	return &r
 }
 
-// presumeAccepted is for a request on the SAs of a challenge whose answer and 200 the capture lacks.
+// isProvedBy reports whether a request shows that the last challenge was answered: it
+// uses the new SAs or, where there are none, is served although the UE was not registered.
+func (r *Registration) isProvedBy(request *Event) bool {
+	if p := request.ESP; p != nil {
+		return r.Temporary.Uses(p.SPI) && !r.Current.Uses(p.SPI)
+	}
+	return r.Scheme == Digest && !r.Live && !request.IsEmergency() && request.FinalStatus()/100 == 2
+}
+
+// presumeAccepted is for a challenge whose answer and 200 the capture lacks.
 func (t *tracker) presumeAccepted(r Registration, sign *Event) *Registration {
 	t.missed(decode.MissedRequest, "REGISTER", r.Challenge.Stamp, sign)
 	r.confirm(sign)

@@ -150,7 +150,7 @@ func (t *tracker) track(e *Event) {
 	if e.IsEmergency() && (e.Call == nil || t.state.emergency.Live) {
 		state = &t.state.emergency
 	}
-	if r := *state; r.status == 401 && e.FromUE && e.Call != nil && e.IsRequest() && e.ESP != nil && r.Temporary.Uses(e.ESP.SPI) && !r.Current.Uses(e.ESP.SPI) {
+	if r := *state; r.status == 401 && e.FromUE && e.Call != nil && e.IsRequest() && r.isProvedBy(e) {
 		*state = t.presumeAccepted(*r, e)
 	}
 	e.Reg = *state
