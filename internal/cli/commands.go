@@ -108,7 +108,7 @@ func (v *invocation) explainCommand() *cobra.Command {
 			}
 			known, err := render.Explain(os.Stdout, args[0], render.Style{Colour: new(destination).colour()})
 			if !known {
-				return fmt.Errorf("there is no case, rule or table %q; the nearest is %s", args[0], spelling.Nearest(args[0], render.Topics()))
+				return fmt.Errorf("there is no case, rule or table %q; the nearest is %s, and `ims-check cases` lists the cases", args[0], spelling.Nearest(args[0], render.Topics()))
 			}
 			return err
 		}}

@@ -145,21 +145,25 @@ func (p *page) explainRule(r *rules.Rule) {
 	} else {
 		p.line(r.Fault)
 	}
+	var rows [][]string
+	binds := false
+	for _, t := range testcases.Tables() {
+		for i := range t.Rows {
+			if row := &t.Rows[i]; row.Rule == r {
+				rows, binds = append(rows, []string{t.Title, t.Cite, conditions(row)}), binds || row.Weight != rules.Advisory
+			}
+		}
+	}
 	level := string(cmp.Or(r.Level, report.LevelFail))
 	if r.HasCheck() && r.Level == "" {
+		if !binds {
+			level = string(report.LevelWarning)
+		}
 		level += " for a message of the UE, note for one of the network"
 	}
 	for _, part := range [][2]string{{"Level: ", level}, {"Field: ", r.Field}, {"Cite:  ", r.Cite}} {
 		if part[1] != "" {
 			p.line(part[0], part[1])
-		}
-	}
-	var rows [][]string
-	for _, t := range testcases.Tables() {
-		for i := range t.Rows {
-			if t.Rows[i].Rule == r {
-				rows = append(rows, []string{t.Title, t.Cite, conditions(&t.Rows[i])})
-			}
 		}
 	}
 	if len(rows) > 0 {

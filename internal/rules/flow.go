@@ -63,7 +63,7 @@ var (
 	fragmentGap   = obstacle("capture.fragments", report.Input, "The capture lacks IP fragments, as a port filter leaves it.")
 	MissedMessage = obstacle("capture.missed-message", report.Input, "Other messages show that the capture missed one.")
 
-	noKeys   = obstacle("keys.none", report.Input, "ESP is encrypted and no keys were given.")
+	noKeys   = obstacle("keys.none", report.Input, "ESP is encrypted and there are no keys.")
 	noFit    = obstacle("keys.no-fit", report.Input, "None of the keys fits the ESP.")
 	wrongCK  = obstacle("keys.wrong-ck", report.Input, "IK fits the ESP but CK does not.")
 	corrupt  = obstacle("capture.corrupt-esp", report.Input, "Some ESP packets fail their ICV while others of the same SA verify.")
@@ -111,7 +111,7 @@ func Count(n int, noun string) string {
 // WhyUnopened completes "N ESP packets did not open: ", with the remedy.
 func WhyUnopened(cause esp.Cause) string {
 	return map[esp.Cause]string{
-		esp.NoKeys:     "no keys were given (pass an SA log with --keys, or k and opc in a profile)",
+		esp.NoKeys:     "there are no keys (pass a log with CK and IK to --keys, or k and opc in a profile)",
 		esp.NoneFits:   "none of the keys fits (check that the log is of this run)",
 		esp.WrongCK:    "IK fits but CK does not (check CK in the log)",
 		esp.Corrupt:    "the ICV is wrong although others of the same SA verify",
