@@ -136,6 +136,7 @@ func (r *run) describeCapture(in *input) {
 		{peeled.Unaddressed, "exported PDU", "without IP addresses"},
 		{peeled.TooDeep, "frame", "set aside, over the limit on tunnel depth"},
 		{peeled.FragmentsEvicted, "datagram", "set aside, over the limit on pending fragments"},
+		{r.crashed, "UE", "whose messages are left out, since ims-check itself failed on them; please report this"},
 		{stats.Dropped, "unopened ESP packet", "not kept for later keys, over the limit on held ESP"},
 	} {
 		if p.n > 0 {

@@ -34,6 +34,7 @@ type jury struct {
 	// subscriberSeen is set once a UE answers to an identity in the profile.
 	subscriberSeen bool
 	ues            map[int]bool // by number, those that were judged
+	crashed        int          // UEs whose messages made this program panic
 	// sole is the one UE of the capture, if it has just one.
 	sole *timeline.UE
 	// sipGap and webGap are the first reasons that a whole attempt may have been missed.
@@ -46,7 +47,7 @@ type hearing struct {
 	final bool
 
 	// done is false if it was too early. The rest is set only for a UE that was asked for.
-	done           bool
+	done, crashed  bool
 	results        []testcases.Result
 	ladder         []Message
 	sipGap, webGap *decode.Gap
@@ -139,7 +140,7 @@ func (r *run) hear(ctx context.Context, due []hearing) {
 func (r *run) judge(h *hearing, settings *rules.Settings) {
 	defer func() {
 		if fault := recover(); fault != nil {
-			h.done, h.results = true, []testcases.Result{testcases.Crashed(h.ue, fault)}
+			h.done, h.crashed, h.results = true, true, []testcases.Result{testcases.Crashed(h.ue, fault)}
 			h.ue.Discard()
 		}
 	}()
@@ -176,6 +177,9 @@ func (r *run) record(h *hearing) {
 	}
 	if r.ues[h.ue.Number], r.sole = true, h.ue; len(r.ues) > 1 {
 		r.sole = nil
+	}
+	if h.crashed {
+		r.crashed++
 	}
 	for i := range h.results {
 		r.results = append(r.results, &h.results[i])

@@ -4,7 +4,11 @@ import (
 	"bytes"
 	"io"
 	"slices"
+	"strings"
 	"testing"
+	"time"
+
+	"pgregory.net/rapid"
 
 	"imscheck/internal/analysis"
 	"imscheck/internal/render"
@@ -87,5 +91,28 @@ func FuzzPacket(f *testing.F) {
 		data := frames[int(index)%len(frames)].Data
 		copy(data[int(offset)%len(data):], patch)
 		survives(t, in.withFrames(frames))
+	})
+}
+
+// Fuzzing with coverage tries few flows a second. This tries many, and meets more of their rare orders.
+func TestSplicedFlowsNeverBreakTheTool(t *testing.T) {
+	everyCase(t, func(t *testing.T, id string) {
+		rapid.Check(t, func(t *rapid.T) {
+			phone := synth.Config{EAlg: "null", GBA: true}
+			r, at := synth.Case(id, phone), synth.Epoch
+			all := slices.Concat(r.Messages, synth.Case(rapid.SampledFrom(testcases.IDs()).Draw(t, "other"), phone).Messages)
+			r.Messages = nil
+			for _, from := range rapid.SliceOfN(rapid.IntRange(0, len(all)-1), 1, 8).Draw(t, "pieces") {
+				for _, original := range all[from:min(from+rapid.IntRange(1, 6).Draw(t, "length"), len(all))] {
+					m := *original
+					at = at.Add(rapid.SampledFrom([]time.Duration{20 * time.Millisecond, time.Second, time.Minute}).Draw(t, "pause"))
+					m.At, r.Messages = at, append(r.Messages, &m)
+				}
+			}
+			r.End = at.Add(time.Minute)
+			in := inputOf(strings.Join(testcases.IDs(), " "), r)
+			in.judge(t) // which stops the test on a fault of the tool
+			in.audit().judge(t)
+		})
 	})
 }

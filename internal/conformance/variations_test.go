@@ -284,3 +284,11 @@ func TestAWriteShowsWhatItChanged(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestAResponseMayOutliveItsEarlyDialog(t *testing.T) {
+	r := synth.Case("12.12", synth.Config{})
+	r.StopAfter(">PRACK", 0)
+	r.Respond(r.Find(">INVITE"), "486 Busy Here", "")
+	r.Respond(r.Find(">PRACK"), "200 OK", "")
+	inputOf("", r).want(t, report.Pass)
+}

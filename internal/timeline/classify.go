@@ -139,6 +139,9 @@ func grantsAnything(ok *Event) bool {
 // startsAfresh tells a restart from a refresh where their headers are alike, by what comes next.
 func (t *tracker) startsAfresh(e *Event) bool {
 	r := e.Reg
+	if r.Previous == nil { // only a NOTIFY has shown that the UE is registered
+		return e.Has(sip.SecurityClient) || t.subscribesAfter(e)
+	}
 	if r.Previous.CallID == e.CallID && r.Accepted != nil {
 		return false
 	}
