@@ -24,6 +24,7 @@ type Directory struct {
 
 	nodes    map[netip.AddrPort]bool // of the network; port 0 stands for a whole address
 	peers    map[netip.Addr]bool     // the hosts that UEs send to
+	sent     recentSendings
 	disowned []*decode.SIP
 	unowned
 	packing
@@ -110,6 +111,9 @@ func (d *Directory) AddSIP(m *decode.SIP) bool {
 	}
 	d.joinConnections(u, s)
 	d.give(u, s)
+	if s.fromUE {
+		d.sent.add(u, s)
+	}
 	d.notePeer(s)
 	d.noteRegistrar(u, s)
 	return true
@@ -121,6 +125,7 @@ func (d *Directory) ownerOf(m *decode.SIP) (*UE, sighting) {
 	if u := d.translatedSender(sent); u != nil {
 		return u, sent
 	}
+	d.unmaskRelay(sent)
 	if m.IsRequest() && m.Method == sip.REGISTER && isFromDevice(m) {
 		if d.isRelayed(sent) {
 			return nil, sent

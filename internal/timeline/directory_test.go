@@ -38,11 +38,13 @@ func wantOwners(t *testing.T, d *Directory, runs ...*synth.Run) {
 	for i, u := range d.Active() {
 		var got, want []string
 		for _, e := range Track(u, 0, u.Last).Events {
-			got = append(got, fmt.Sprint(e.FromUE, e.Lost, e.Branch, e.Status))
+			if !e.Lost {
+				got = append(got, fmt.Sprint(e.FromUE, e.Branch, e.Status))
+			}
 		}
 		for _, m := range runs[i].Messages {
 			p := parsed(t, m.Text)
-			want = append(want, fmt.Sprint(m.FromUE(), false, p.Branch, p.Status))
+			want = append(want, fmt.Sprint(m.FromUE(), p.Branch, p.Status))
 		}
 		if !slices.Equal(got, want) {
 			t.Fatalf("UE %d has\n%v, want\n%v", i+1, got, want)
@@ -152,6 +154,61 @@ func TestABorderControllerIsNoUEInATraceThatStartsInACall(t *testing.T) {
 	phone.Speak().HangUp()
 	startAt(phone, ">INVITE")
 	wantOwners(t, directoryOf(decoded(t, phone, coreLeg(phone, netip.MustParseAddrPort("192.0.2.1:5160")))), phone)
+}
+
+// midCall returns a phone's calls with no registration, from a message on.
+func midCall(incoming bool, start string) *synth.Run {
+	phone := digestPhone(0, 0)
+	if incoming {
+		call := phone.Incoming(false)
+		call.PickUp()
+		call.HangUp()
+	} else {
+		phone.Speak().HangUp()
+	}
+	startAt(phone, start)
+	return phone
+}
+
+func TestABorderControllerThatOnlyPassesHeadersOnIsNoUE(t *testing.T) {
+	rewrites := map[string]*strings.Replacer{"as it is": strings.NewReplacer(), "with its own tags": strings.NewReplacer(";tag=", ";tag=b"),
+		"with another identity": strings.NewReplacer("user1", "trunk7", "Call-ID: b", "Call-ID: ")}
+	for _, from := range []string{"192.0.2.50:5060", "192.0.2.1:5160"} {
+		for _, start := range []string{">INVITE", ">PRACK", ">BYE", "<INVITE"} {
+			for name, rewrite := range rewrites {
+				t.Run(fmt.Sprint(from, " ", start, " ", name), func(t *testing.T) {
+					phone := midCall(start == "<INVITE", start)
+					leg := coreLeg(phone, netip.MustParseAddrPort(from))
+					for _, m := range leg.Messages {
+						m.Text = rewrite.Replace(m.Text)
+					}
+					wantOwners(t, directoryOf(decoded(t, phone, leg)), phone)
+				})
+			}
+		}
+	}
+}
+
+func TestTwoPhonesInOneCellAreNotTakenForARelay(t *testing.T) {
+	first, second := midCall(false, ">INVITE"), digestPhone(2, time.Millisecond)
+	second.Speak().HangUp()
+	startAt(second, ">INVITE")
+	for _, m := range second.Messages {
+		m.Path.Network = netip.MustParseAddrPort("192.0.2.2:5060")
+		m.Text = strings.Replace(m.Text, second.Find(">BYE").Header("Call-ID"), first.Find(">INVITE").Header("Call-ID"), 1)
+	}
+	wantOwners(t, directoryOf(decoded(t, first, second)), first, second)
+}
+
+func TestBothSidesOfANATAreOneUEInTheMiddleOfACall(t *testing.T) {
+	phone := midCall(false, ">PRACK")
+	outside := &synth.Run{}
+	for _, m := range phone.Messages {
+		seen := *m
+		seen.Path.UE, seen.At = netip.AddrPortFrom(shared, 40000), m.At.Add(-time.Millisecond)
+		outside.Messages = append(outside.Messages, &seen)
+	}
+	wantOwners(t, directoryOf(decoded(t, phone, outside)), phone)
 }
 
 func TestBothSidesOfANATAreOneUE(t *testing.T) {

@@ -254,13 +254,18 @@ func (s sighting) isLocal() bool { return s.Src.Addr() == s.Dst.Addr() }
 func (s sighting) isOwnTransaction() bool { return s.IsRequest() == s.fromUE }
 
 func (s sighting) leg() leg {
-	switch {
-	case s.Method == sip.REGISTER: // each may have a tag of its own
+	if s.Method == sip.REGISTER { // each may have a tag of its own
 		return legOf(s.CallID, "")
-	case s.isOwnTransaction():
-		return legOf(s.CallID, s.FromTag)
 	}
-	return legOf(s.CallID, s.ToTag)
+	return legOf(s.CallID, s.ownTag())
+}
+
+// ownTag returns the UE's tag in the dialog.
+func (s sighting) ownTag() string {
+	if s.isOwnTransaction() {
+		return s.FromTag
+	}
+	return s.ToTag
 }
 
 // ownName returns the key of the identity that the message gives the UE.

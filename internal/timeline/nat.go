@@ -34,7 +34,18 @@ func (d *Directory) translatedSender(s sighting) *UE {
 			return u
 		}
 	}
+	// In the middle of a call the UE may have shown neither its inner address nor its name.
+	for original := range d.sent.like(s) {
+		if s.isCopyOf(original.sighting) && s.sharesHeader(original.sighting, sip.Via) {
+			d.addTranslation(original.sender, translation{s.Src, original.Src.Port()})
+			return original.sender
+		}
+	}
 	return nil
+}
+
+func (s sighting) isCopyOf(old sighting) bool {
+	return s.Branch != "" && s.repeats(old) && s.FromTag == old.FromTag
 }
 
 // isSettled reports whether the source of a request is known: as a UE's own end, or as a translated one.
@@ -49,11 +60,11 @@ func (h *host) isSettled(s sighting) bool {
 // originalOf returns one of the UE's latest requests of which s is a copy from another address. The UE may be nil.
 func (u *UE) originalOf(s sighting) (sighting, bool) {
 	const latest = 16
-	if u == nil || u.Addr == s.Src.Addr() || s.Branch == "" {
+	if u == nil || u.Addr == s.Src.Addr() {
 		return sighting{}, false
 	}
 	for _, old := range u.held.latest(latest) {
-		if s.repeats(old) && s.FromTag == old.FromTag {
+		if s.isCopyOf(old) {
 			return old, true
 		}
 	}

@@ -85,19 +85,23 @@ func relays(onward, original *decode.SIP) bool {
 		onward.Src.Addr().Is4() == original.Src.Addr().Is4()
 }
 
-// noteRegistrar takes the host that challenges or grants a UE's REGISTER for the
-// network's, and takes back any UE that was made of what it had passed on.
+// noteRegistrar takes the host that challenges or grants a UE's REGISTER for the network's.
 func (d *Directory) noteRegistrar(u *UE, s sighting) {
 	serves := s.IsSuccess() || s.Status == 401
 	if s.fromUE || s.Method != sip.REGISTER || !serves || s.isLocal() || d.nodes[wholeAddress(s.Src)] {
 		return
 	}
-	d.addNode(wholeAddress(s.Src))
+	d.takeForNode(s.Src.Addr(), func(other *UE) bool { return other != u && other.Addr != d.named && other.onlyTalksToOtherHosts() })
+}
+
+// takeForNode gives an address to the network, and takes back the UEs there that were made by mistake.
+func (d *Directory) takeForNode(addr netip.Addr, isMistake func(*UE) bool) {
+	d.addNode(netip.AddrPortFrom(addr, 0))
 	mistaken := map[*UE]bool{}
-	for _, other := range d.uesAt(s.Src.Addr()) {
-		if other != u && other.Addr != d.named && other.onlyTalksToOtherHosts() {
-			mistaken[other] = true
-			d.disown(other)
+	for _, u := range d.uesAt(addr) {
+		if isMistake(u) {
+			mistaken[u] = true
+			d.disown(u)
 		}
 	}
 	if len(mistaken) > 0 {
