@@ -29,6 +29,7 @@ var occasional = []struct {
 	isFor func(*timeline.Event) bool
 }{
 	{order, func(e *timeline.Event) bool { return e.During != nil }},
+	{backoffTable, ignoresBackoff},
 	{mediaTable, func(e *timeline.Event) bool { return e.SDP != nil && e.Status < 300 }},
 	{sessionTimerTable, hasToDoWithTimer},
 	{cancelledTable, followsCancel},
@@ -59,7 +60,7 @@ func defaultTables() []*check.Table {
 		referTable, referNotifyTable, incomingReferTable, ownNotifyTable, referredTable, ussdTable, emergencyCallTable,
 		publishTable, publishedTable, redirectTable, timeoutTable, conferenceTable, summaryTable,
 		deliverTable, reportTable, submitTable, submittedTable, statusTable,
-		protection, order, refreshDeadline, sessionSpec, mediaTable, sessionTimerTable, cancelledTable, forkingTable,
+		protection, order, backoffTable, refreshDeadline, sessionSpec, mediaTable, sessionTimerTable, cancelledTable, forkingTable,
 		voLTEProfile, voLTEProfileForXCAP, xcapRequest, bootstrapping}
 }
 

@@ -43,7 +43,9 @@ type Event struct {
 	Candidates Candidates
 	// During is, for a request of the UE, the REGISTER that was still under way.
 	During *Event
-	Call   *Call // nil for REGISTER
+	// Backoff is, for a request of the UE, the Retry-After that had not run out.
+	Backoff *Backoff
+	Call    *Call // nil for REGISTER
 	// InDialog is set for a request that does not start one. Dialog is nil if the capture has shown nothing of it.
 	InDialog bool
 	Dialog   *Dialog

@@ -25,6 +25,7 @@ func codeHistory(c *compact.Coder, h *history) {
 	compact.Shared(c, &h.normal, codeRegistration)
 	compact.Shared(c, &h.emergency, codeRegistration)
 	compact.Slice(c, &h.calls, codeCall)
+	c.Values(&h.backoffs)
 }
 
 func codeRegistration(c *compact.Coder, r *Registration) {

@@ -40,6 +40,7 @@ func (t *Timeline) Release() {
 type history struct {
 	normal, emergency *Registration
 	calls             []Call // with their live dialogs and no events
+	backoffs          []Backoff
 }
 
 // lookBack bounds every search among earlier events.
@@ -115,6 +116,7 @@ func (t *tracker) track(e *Event) {
 		t.joinCall(e)
 	}
 	t.noteOverlap(e)
+	t.noteBackoff(e)
 	state := &t.state.normal
 	if e.UsesEmergencyRegistration() {
 		state = &t.state.emergency

@@ -102,6 +102,7 @@ func (s *Sheet) HasAt(frame int) bool {
 // Finish fills in the findings and the verdict of a result.
 func (s *Sheet) Finish(result *report.Result) {
 	slices.SortStableFunc(s.findings, func(a, b dated) int { return cmp.Compare(a.at, b.at) })
+	s.dropRepeatedStatus()
 	if s.waived > 0 {
 		s.relieve(result.Steps)
 	}
@@ -114,6 +115,18 @@ func (s *Sheet) Finish(result *report.Result) {
 	if result.NotChecked = s.notChecked; s.notChecked == nil {
 		result.NotChecked = []report.NotChecked{}
 	}
+}
+
+// dropRepeatedStatus drops a warning about the status of a response that fails as the wrong one.
+func (s *Sheet) dropRepeatedStatus() {
+	i := slices.IndexFunc(s.findings, func(f dated) bool { return f.Rule == WrongResponse.ID && f.Level == report.LevelFail })
+	if i < 0 {
+		return
+	}
+	wrong := s.findings[i]
+	s.findings = slices.DeleteFunc(s.findings, func(f dated) bool {
+		return f.Level == report.LevelWarning && f.Frame == wrong.Frame && f.Field == wrong.Field
+	})
 }
 
 // VerdictOf returns what a finding of the level does to a verdict.

@@ -90,6 +90,8 @@ var rowFaults = []fault{
 	swap("deregister.contact", "8.13", second, `^(Contact: .*):5060`, "$1:5999"),
 	swap("deregister.contact", "C.30b", third, `^(Contact: .*):5060`, "$1:5999"),
 	swap("deregister.contact", "8.3", third, `^Contact: <sip:`, "Contact: <sip:other").warns(),
+	fault{rule: "retry-after.early", at: ">PUBLISH#2"}.from(publishesAgainAfter(time.Hour)).warns(),
+	swap("dialog.forgotten", "12.13", ">200 BYE", `200 OK`, "481 Call/Transaction Does Not Exist").with(inAudit).warns(),
 	change("retry-after.wait", "10.1", ">SUBSCRIBE#2", func(r *synth.Run) { r.Shift(">SUBSCRIBE#2", -1500*time.Millisecond) }),
 	change("request.proxy-port", "8.10", subscribe, reroute(subscribe, toPort(5070))),
 	change("request.proxy-port", "8.13", second, reroute(second, toPort(5070))),

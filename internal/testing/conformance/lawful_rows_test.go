@@ -4,7 +4,9 @@ import (
 	"compress/zlib"
 	"fmt"
 	"io"
+	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -170,5 +172,56 @@ func TestTheToleranceNeverShortensRetryAfter(t *testing.T) {
 		r.Wait(wait - beforeDialling)
 		r.Speak().HangUp()
 		inputOf("12.2", r).want(t, verdict)
+	}
+}
+
+func registersAgainAfter(wait time.Duration) func(*synth.Run) {
+	return func(r *synth.Run) {
+		r.Respond(r.Open(), "500 Server Internal Error", "", "Retry-After: 30")
+		r.Wait(wait)
+		r.Register(forGood)
+	}
+}
+
+func publishesAgainAfter(wait time.Duration) func(*synth.Run) {
+	return func(r *synth.Run) {
+		r.Register(forGood)
+		r.Publish()
+		r.Find("<200 PUBLISH").Replace(`200 OK((?s).+)SIP-ETag: e1`, "503 Service Unavailable${1}Retry-After: 7200")
+		r.Wait(wait)
+		r.Publish()
+	}
+}
+
+func TestOnlyARequestWithinRetryAfterWarns(t *testing.T) {
+	elsewhere := func(r *synth.Run) {
+		registersAgainAfter(time.Second)(r)
+		for _, m := range r.Messages[:2] {
+			m.Path.Network = netip.MustParseAddrPort("192.0.2.2:5060")
+		}
+	}
+	for name, c := range map[string]struct {
+		build    func(*synth.Run)
+		warnings int
+	}{
+		"an early REGISTER, and not its answer to the 401": {registersAgainAfter(29 * time.Second), 1},
+		"a REGISTER in time":             {registersAgainAfter(30 * time.Second), 0},
+		"a PUBLISH in time":              {publishesAgainAfter(2 * time.Hour), 0},
+		"at once through another P-CSCF": {elsewhere, 0},
+	} {
+		r := synth.New(synth.Config{})
+		c.build(r)
+		got := inputOf("", r).judge(t)
+		if early := slices.DeleteFunc(findings(got), func(f report.Finding) bool { return f.Rule != "retry-after.early" }); len(early) != c.warnings {
+			t.Errorf("%s: want %d warnings, got:\n%s", name, c.warnings, text(got))
+		}
+	}
+}
+
+func TestAWrongResponseIsReportedOnce(t *testing.T) {
+	r := synth.Case("12.13", synth.Config{})
+	changeStatus(r, ">200 BYE", "481 Call/Transaction Does Not Exist")
+	if got := inputOf("12.13", r).want(t, report.Fail, "step.wrong-response"); len(findings(got)) != 1 {
+		t.Errorf("got:\n%s", text(got))
 	}
 }
