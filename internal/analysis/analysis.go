@@ -131,6 +131,7 @@ func (r *run) analyse(ctx context.Context, files []capture.File) error {
 	if err := in.err; err != nil {
 		return err
 	}
+	in.release()
 	r.judgeAll(ctx)
 	r.describeCapture(in)
 	r.conclude(in)

@@ -10,7 +10,7 @@ import (
 // A batch is handed over when it reaches one of these.
 const (
 	batchBytes     = 512 << 10
-	batchDatagrams = 2048
+	batchDatagrams = 1024
 	batchRTP       = 4096
 	batchesAhead   = 2
 )
@@ -109,6 +109,13 @@ func (in *input) send(ctx context.Context, c *capture.Clock) {
 	case in.full <- b:
 	case <-ctx.Done():
 	}
+}
+
+// release drops the batches, once the last has been decoded.
+func (in *input) release() {
+	for range in.full { // until the reader has ended
+	}
+	in.free, in.current = nil, nil
 }
 
 func (in *input) recycle(b *batch) {

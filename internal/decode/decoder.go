@@ -69,7 +69,7 @@ func pairOf(a, b netip.Addr) pair {
 
 func shardOf(d *capture.Datagram) int {
 	a, b := d.Src.As16(), d.Dst.As16()
-	word := binary.BigEndian.Uint64
+	word := func(half []byte) uint64 { return binary.BigEndian.Uint64(half) }
 	const golden = 0x9e3779b97f4a7c15
 	return int(((word(a[:])^word(b[:]))*golden + (word(a[8:]) ^ word(b[8:]))) * golden >> 60)
 }
@@ -101,6 +101,7 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 		for _, datagram := range s.queue {
 			s.datagram(datagram)
 		}
+		clear(s.queue) // or they would keep their batch in memory
 		s.queue = s.queue[:0]
 	})
 	var out Output

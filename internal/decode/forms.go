@@ -17,7 +17,7 @@ func (l *link) usable(m *SIP) bool {
 	if !m.Origin.ShowsTransport() {
 		// Which rows apply depends on the transport, and Via is the only word on it.
 		m.Transport = inet.TCP
-		if strings.HasSuffix(strings.ToUpper(sip.ParseHop(m.First(sip.Via)).Protocol), "UDP") {
+		if strings.HasSuffix(strings.ToUpper(m.TopVia().Protocol), "UDP") {
 			m.Transport = inet.UDP
 		}
 	}

@@ -94,8 +94,10 @@ func (l *Link) find(key saKey) *sa {
 	if l.sas != nil {
 		return l.sas[key]
 	}
-	if i := slices.IndexFunc(l.ordered, func(s *sa) bool { return s.saKey == key }); i >= 0 {
-		return l.ordered[i]
+	for _, s := range slices.Backward(l.ordered) { // the newest are those in use
+		if s.saKey == key {
+			return s
+		}
 	}
 	return nil
 }
@@ -132,13 +134,18 @@ func (l *Link) Agree(a *Agreement) {
 	}
 	l.agreements++
 	l.recent = newestFirst(l.recent, a)
+	alone := []*Agreement{a} // shared, since most SAs are announced once
 	name := func(src, dst netip.Addr, spis []uint32) {
 		for _, spi := range spis {
 			s := l.sa(src, dst, spi)
 			if s == nil {
 				continue
 			}
-			s.named, s.stale = newestFirst(s.named, a), true
+			if s.stale = true; len(s.named) == 0 {
+				s.named = alone
+			} else {
+				s.named = newestFirst(s.named, a)
+			}
 			if u := s.unopened; u != nil && u.First.Time < a.Time {
 				s.unopened = nil // what follows is under other keys
 			}

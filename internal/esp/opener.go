@@ -1,17 +1,12 @@
 package esp
 
 import (
+	"bytes"
 	"crypto/aes"
 	"crypto/cipher"
 	"crypto/des"
-	"crypto/hmac"
-	"crypto/md5"
-	"crypto/sha1"
-	"crypto/sha256"
-	"crypto/sha512"
 	"crypto/subtle"
 	"encoding/binary"
-	"hash"
 	"slices"
 
 	"imscheck/internal/protocols/inet"
@@ -23,25 +18,23 @@ const (
 	explicitIV   = 8 // of the counter modes
 )
 
-var hashes = map[Integrity]func() hash.Hash{
-	MD5: md5.New, SHA1: sha1.New, SHA256: sha256.New, SHA384: sha512.New384, SHA512: sha512.New,
-}
-
-// opener keeps the cipher and HMAC state of one transform.
+// opener keeps the cipher state of one transform.
 type opener struct {
 	Transform
-	mac   hash.Hash
-	block cipher.Block
-	aead  cipher.AEAD
-	salt  []byte
-	// resting is set while mac, block and aead have been dropped.
+	// hasHMAC is set if hash is its index in hashFunctions.
+	hasHMAC bool
+	hash    int
+	block   cipher.Block
+	aead    cipher.AEAD
+	salt    []byte
+	// resting is set while block and aead have been dropped.
 	resting bool
 }
 
 // workspace is the scratch memory of one goroutine.
 type workspace struct {
 	plain []byte
-	sum   [sha512.Size]byte
+	hmacs hmacs
 	nonce [aes.BlockSize]byte
 }
 
@@ -54,10 +47,9 @@ func newOpener(t Transform) *opener {
 	if o.ICVLength == 0 {
 		o.ICVLength = t.icvLength()
 	}
-	if h := hashes[t.Integrity]; h != nil {
-		if o.mac = hmac.New(h, t.AuthKey); o.ICVLength > o.mac.Size() {
-			return nil
-		}
+	o.hash = hashOf(t.Integrity)
+	if o.hasHMAC = o.hash >= 0; o.hasHMAC && o.ICVLength > hashFunctions[o.hash].size {
+		return nil
 	}
 	key := t.CipherKey
 	if t.isGMAC() {
@@ -93,7 +85,7 @@ func newOpener(t Transform) *opener {
 // Usable reports whether the keys suit the algorithms.
 func (t Transform) Usable() bool { return newOpener(t) != nil }
 
-func (o *opener) checksICV() bool { return o.mac != nil || o.aead != nil || o.resting }
+func (o *opener) checksICV() bool { return o.hasHMAC || o.aead != nil || o.resting }
 
 func (o *opener) ivLength() int {
 	switch {
@@ -124,12 +116,8 @@ func (o *opener) open(w *workspace, packet []byte, trusted bool) opening {
 	iv, body := packet[headerLength:start], packet[start:end]
 	w.plain = slices.Grow(w.plain[:0], len(body))[:len(body)]
 	plain := body
-	if o.mac != nil {
-		o.mac.Reset()
-		o.mac.Write(packet[:end])
-		if !hmac.Equal(o.mac.Sum(w.sum[:0])[:o.ICVLength], packet[end:]) {
-			return opening{}
-		}
+	if o.hasHMAC && !bytes.Equal(w.hmacs.of(o.hash, o.AuthKey, packet[:end])[:o.ICVLength], packet[end:]) {
+		return opening{}
 	}
 	var err error
 	switch {

@@ -10,7 +10,7 @@ import (
 // This file keeps the SAs of a quiet UE small.
 
 const (
-	// restAfter is how long an SA keeps its expanded keys, which take a kilobyte, without a packet.
+	// restAfter is how long an SA keeps its expanded keys, which take half a kilobyte, without a packet.
 	restAfter = time.Minute
 	// replacedLife is how long an SA that has been replaced is kept without a packet.
 	replacedLife = 40 * time.Minute
@@ -19,7 +19,7 @@ const (
 // rest drops what wake can make again. An opener that checks no ICV may be one that all links share, and is left alone.
 func (o *opener) rest() {
 	if o != nil && o.checksICV() {
-		o.mac, o.block, o.aead, o.resting = nil, nil, nil, true
+		o.block, o.aead, o.resting = nil, nil, true
 	}
 }
 

@@ -17,7 +17,7 @@ func TestAnSAThatHasRestedOpensItsNextPacket(t *testing.T) {
 		for i := range f.packets {
 			link.Receive(&f.packets[i])
 			link.CheckTimers(f.packets[i].Time.Add(2*restAfter), false)
-			if o := got.opened[i].sa.opener; !o.resting || o.mac != nil || o.block != nil || o.aead != nil {
+			if o := got.opened[i].sa.opener; !o.resting || o.block != nil || o.aead != nil {
 				t.Fatalf("%s: the SA of packet %d keeps its expanded keys", ealg, i)
 			}
 			if !got.opened[i].Verified() {

@@ -10,7 +10,7 @@ import (
 
 // unpackedMessages is how many of a capture's latest messages are sure to stay parsed.
 // A UE that has waited longer than that keeps its own compressed.
-const unpackedMessages = 4096
+const unpackedMessages = 2048
 
 // held is the SIP of a UE that waits to be judged, in the order that it came.
 type held struct {
@@ -69,21 +69,28 @@ func (d *Directory) TakeUnpacked() []*UE {
 // Pack compresses the messages that wait to be judged, which changes nothing but their size. UEs may be packed in parallel.
 func (u *UE) Pack() {
 	h := &u.held
-	h.packed, h.unpacked = append(h.packed, compact.Pack(&u.directory.backlogs, &h.unpacked, codeSightings)), nil
+	h.packed, h.unpacked = append(h.packed, compact.Pack(&u.directory.backlogs, &h.unpacked, new(storage).codeSightings)), nil
 }
 
-func codeSightings(c *compact.Coder, all *[]sighting) {
+// codeSightings takes the room for what it reads from the storage.
+func (room *storage) codeSightings(c *compact.Coder, all *[]sighting) {
 	compact.Slice(c, all, func(c *compact.Coder, s *sighting) {
-		c.Values(&s.fromUE)
-		compact.Shared(c, &s.SIP, codeMessage)
+		if c.Bool(&s.fromUE); c.IsReading() {
+			s.SIP = room.newMessage()
+		}
+		codeMessage(c, s.SIP)
 	})
 }
 
 // latest returns the last n messages, or all if there are fewer. They must not be changed.
-func (h *held) latest(n int) []sighting {
+func (h *held) latest(n int) []sighting { return h.unpack(n, new(storage)) }
+
+func (h *held) all() []sighting { return h.latest(h.count) }
+
+func (h *held) unpack(n int, room *storage) []sighting {
 	parts, count := [][]sighting{h.unpacked}, len(h.unpacked)
 	for i := len(h.packed) - 1; i >= 0 && count < n; i-- {
-		part := compact.Unpack(h.packed[i], codeSightings)
+		part := compact.Unpack(h.packed[i], room.codeSightings)
 		parts, count = append(parts, part), count+len(part)
 	}
 	messages := h.unpacked
@@ -93,8 +100,6 @@ func (h *held) latest(n int) []sighting {
 	}
 	return messages[max(count-n, 0):]
 }
-
-func (h *held) all() []sighting { return h.latest(h.count) }
 
 // Held is the number of messages that wait to be judged.
 func (u *UE) Held() int { return u.held.count + len(u.exchanges) }

@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"imscheck/internal/capture"
 	"imscheck/internal/decode"
 	"imscheck/internal/protocols/sip"
 	"imscheck/internal/support/compact"
@@ -58,15 +59,36 @@ func codeDialog(c *compact.Coder, d *Dialog) {
 	compact.Kept(c, &d.LatestSDP)
 }
 
-// codeMessage keeps only the text of a message, and parses it again.
+// codeMessage keeps only the text of a message, and parses it again: into the room that m has for it, if any.
 func codeMessage(c *compact.Coder, m *decode.SIP) {
-	c.Values(&m.Stamp, &m.Src, &m.Dst, &m.Carrier, &m.Transport, &m.Exported, &m.Origin, &m.Sequence)
-	compact.Kept(c, &m.ESP)
+	codeWire(c, &m.Wire)
 	var source sip.Source
 	if !c.IsReading() {
 		source = m.Source()
 	}
-	if c.Values(&source); c.IsReading() {
-		m.Message = source.Message()
+	c.Text(&source.Raw)
+	if c.Bool(&source.IsEcho); !c.IsReading() {
+		return
 	}
+	if m.Message == nil {
+		m.Message = new(sip.Message)
+	}
+	m.Message = source.Restore(m.Message)
+}
+
+func codeWire(c *compact.Coder, w *decode.Wire) {
+	codeStamp(c, &w.Stamp)
+	c.AddressAndPort(&w.Src)
+	c.AddressAndPort(&w.Dst)
+	c.Address(&w.Carrier)
+	compact.Number(c, &w.Transport)
+	c.Bool(&w.Exported)
+	compact.Number(c, &w.Origin)
+	compact.Number(c, &w.Sequence)
+	compact.Kept(c, &w.ESP)
+}
+
+func codeStamp(c *compact.Coder, at *capture.Stamp) {
+	compact.Number(c, &at.Frame)
+	compact.Number(c, &at.Time)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"imscheck/internal/capture"
 	"imscheck/internal/decode"
 	"imscheck/internal/testing/synth"
 )
@@ -20,7 +21,7 @@ func TestEveryFieldOfTheStateIsPacked(t *testing.T) {
 	}
 	leftOut := []string{"call.Events", "call.start"}
 	for variable, of := range map[string]reflect.Type{"h": reflect.TypeFor[history](), "r": reflect.TypeFor[Registration](), "a": reflect.TypeFor[Agreement](),
-		"call": reflect.TypeFor[Call](), "d": reflect.TypeFor[Dialog](), "m": reflect.TypeFor[decode.Wire]()} {
+		"call": reflect.TypeFor[Call](), "d": reflect.TypeFor[Dialog](), "w": reflect.TypeFor[decode.Wire](), "at": reflect.TypeFor[capture.Stamp]()} {
 		for field := range of.Fields() {
 			name := variable + "." + field.Name
 			isListed := slices.ContainsFunc([]string{",", ")", "}"}, func(next string) bool { return strings.Contains(string(source), "&"+name+next) })
@@ -44,6 +45,9 @@ func TestTheStateComesBackAsItWas(t *testing.T) {
 		t.Fatalf("the run does not lead to the state that is to be tested: %+v", want)
 	}
 	line.Commit()
+	for _, e := range line.Events {
+		e.UseMemo(nil)
+	}
 	got := line.UE.pastState()
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got.normal, want.normal)

@@ -116,7 +116,7 @@ func (u *UE) learnPlace(s sighting) {
 	if !s.IsRequest() {
 		return
 	}
-	hop := sip.ParseHop(s.First(sip.Via))
+	hop := s.TopVia()
 	u.addStatedPort(hop.Port, s)
 	if addr, ok := sip.HostAddr(hop.Host); ok && addr != u.Addr && u.mayRestate(s) {
 		u.inner = addr

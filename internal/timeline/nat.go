@@ -25,7 +25,7 @@ func (d *Directory) translatedSender(s sighting) *UE {
 		return nil
 	}
 	var inside *UE
-	if addr, ok := sip.HostAddr(sip.ParseHop(s.First(sip.Via)).Host); ok && d.hosts[addr] != nil {
+	if addr, ok := sip.HostAddr(s.TopVia().Host); ok && d.hosts[addr] != nil {
 		inside = d.hosts[addr].withLeg(s.leg())
 	}
 	for _, u := range [...]*UE{inside, d.byName[s.ownName()]} {

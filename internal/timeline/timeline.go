@@ -3,7 +3,6 @@ package timeline
 import (
 	"cmp"
 	"slices"
-	"sync"
 	"time"
 
 	"imscheck/internal/capture"
@@ -24,16 +23,8 @@ type Timeline struct {
 
 	state      history
 	calls      []*Call
-	storage    *[]Event
+	storage    *storage
 	lastMissed *decode.Gap
-}
-
-var eventStorage = sync.Pool{New: func() any { return new([]Event) }}
-
-// Release gives the memory of the events to the next timeline. This one must not be used after.
-func (t *Timeline) Release() {
-	clear(*t.storage)
-	eventStorage.Put(t.storage)
 }
 
 // history is what outlives the events of a timeline.
@@ -63,7 +54,8 @@ func Track(ue *UE, start, end capture.Time) *Timeline {
 			t.Gaps = append(t.Gaps, &current)
 		}
 	}
-	t.linkTransactions(inOrder(ue.held.all()))
+	t.storage = storages.Get().(*storage)
+	t.linkTransactions(inOrder(t.storage.take(&ue.held)))
 	tr := tracker{Timeline: t}
 	tr.restoreCalls()
 	for _, e := range t.Events {

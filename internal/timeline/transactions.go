@@ -81,15 +81,12 @@ func (t *Timeline) recent() []*Event { return t.Events[max(len(t.Events)-lookBac
 // linkTransactions folds repeats and ties each response to its request.
 func (t *Timeline) linkTransactions(messages []sighting) {
 	t.Events = make([]*Event, 0, len(messages))
-	t.storage = eventStorage.Get().(*[]Event)
-	*t.storage = append((*t.storage)[:0], make([]Event, len(messages))...)
-	storage := *t.storage
 	for i := 0; i < len(messages); i++ {
 		m := messages[i]
 		if t.fold(m) {
 			continue
 		}
-		e := &storage[i]
+		e := &t.storage.events[i]
 		e.SIP, e.FromUE = m.SIP, m.fromUE
 		if !e.IsRequest() {
 			if e.Request = t.requestOf(e); e.Request == nil {

@@ -1,8 +1,8 @@
 package figures
 
 import (
+	"hash/maphash"
 	"iter"
-	"unique"
 
 	"imscheck/report"
 )
@@ -13,27 +13,29 @@ const remembered = 1 << 16
 // Procedures tells the first result of a procedure from its later ones, such as that of
 // the hold within a call. The zero value is ready.
 type Procedures struct {
-	recent, earlier map[procedure]bool
+	recent, earlier map[uint64]bool
 }
 
-// procedure holds copies of its texts, since those of a result from the disk are parts of one as large as the result.
 type procedure struct {
-	run       unique.Handle[string]
+	run       string
 	ue, frame int
-	kind      unique.Handle[report.Procedure]
+	kind      report.Procedure
 }
+
+var seed = maphash.MakeSeed()
 
 // IsNew reports whether a result has an outcome, of a procedure that no earlier call was given.
 func (p *Procedures) IsNew(x *report.Result) bool {
 	if x.Outcome == nil {
 		return false
 	}
-	key := procedure{unique.Make(x.Run), x.UE.Number, x.Outcome.StartFrame, unique.Make(x.Outcome.Procedure)}
+	// Only a hash is kept, since the texts of a result from the disk are parts of one as large as the result.
+	key := maphash.Comparable(seed, procedure{x.Run, x.UE.Number, x.Outcome.StartFrame, x.Outcome.Procedure})
 	if p.recent[key] || p.earlier[key] {
 		return false
 	}
 	if p.recent == nil || len(p.recent) == remembered {
-		p.recent, p.earlier = map[procedure]bool{}, p.recent
+		p.recent, p.earlier = map[uint64]bool{}, p.recent
 	}
 	p.recent[key] = true
 	return true

@@ -24,7 +24,7 @@ func mend(lines []string) (message string, overTCP bool) {
 	if err != nil {
 		return head, false
 	}
-	overTCP = !strings.HasSuffix(strings.ToUpper(sip.ParseHop(m.First(sip.Via)).Protocol), "UDP")
+	overTCP = !strings.HasSuffix(strings.ToUpper(m.TopVia().Protocol), "UDP")
 	body := lines[min(end+1, len(lines)):]
 	length, _ := m.Number(sip.ContentLength)
 	for _, text := range []string{withEnding(body, "\r\n"), strings.Join(body, "\n"), withEnding(body, "\n")} {

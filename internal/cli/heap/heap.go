@@ -16,6 +16,7 @@ const (
 	worthwhile = 4 * mib
 	// labRun is the heap that the audit of a few procedures takes, most of it for reading the catalogue.
 	labRun = 12 * mib
+	firstBound = 38 * mib
 	// heapPerByte is the most heap that a byte of pure signalling takes.
 	heapPerByte = 2
 )
@@ -32,22 +33,23 @@ func Prepare(input int64, isAudit bool) {
 	}
 	debug.SetGCPercent(-1)
 	useHugePages(int(min(max(heapPerByte*input, labRun), 1536*mib)))
-	paceSmall()
+	paceSmall(firstBound)
 }
 
 // paceSmall bounds all that the runtime takes from the system. In a small heap, its own tables and
 // half-empty pages are a third of that, and a goal for the heap alone would not count them.
-func paceSmall() {
-	const least, room, ample, small = 38 * mib, 24 * mib, 58 * mib, 40 * mib
+func paceSmall(bound uint64) {
+	const room, ample, small = 24 * mib, 58 * mib, 40 * mib
 	alive := metric("/gc/heap/live:bytes")
 	if alive > small {
 		paceLarge() // for good: a heap that has been large may stay too scattered for a tight bound
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
 	}
-	generous := min(alive*5/2, ample) // fewer collections, for as long as the process stays small
-	debug.SetMemoryLimit(int64(max(alive+room, generous, least)))
-	afterCollection(paceSmall)
+	generous := min(alive*7/2, ample) // fewer collections, for as long as the process stays small
+	bound = max(alive+room, generous, bound) // a lower one would not undo the peak
+	debug.SetMemoryLimit(int64(bound))
+	afterCollection(func() { paceSmall(bound) })
 }
 
 // paceLarge lets the heap grow by at most 160 MiB between collections, or by a quarter if that is more. The

@@ -39,7 +39,7 @@ func readDocument(r io.Reader, c *collector) (again io.Reader, isJSON bool) {
 	isJSON = o.readJSON(io.TeeReader(limited, &seen)) && limited.N > 0
 	if !isJSON && len(c.placed) == 0 {
 		_, _ = io.CopyN(&seen, r, int64(limits.KeyYAML+1-seen.Len())) // an error comes back when the text is read again
-		if seen.Len() <= limits.KeyYAML {
+		if seen.Len() <= limits.KeyYAML && mayHaveRecords(seen.Bytes()) {
 			o.readYAML(seen.Bytes())
 		}
 	}
@@ -74,6 +74,23 @@ func (o *outline) readJSON(r io.Reader) (whole bool) {
 			o.scalar(name, token.String())
 		}
 		name, named = "", false
+	}
+	return false
+}
+
+// mayHaveRecords is false for a log whose lines are all "word: text", and no word a key's. That is YAML too, and slow to read as such.
+func mayHaveRecords(text []byte) bool {
+	if bytes.ContainsAny(text, "[{") || bytes.Count(text, []byte("\r")) > bytes.Count(text, []byte("\n")) {
+		return true
+	}
+	for line := range bytes.Lines(text) {
+		if len(bytes.TrimSpace(line)) == 0 || line[0] == '#' {
+			continue
+		}
+		name, _, _ := bytes.Cut(line, []byte(":"))
+		if !isAlnum(line[0]) || fieldOf(string(bytes.TrimSpace(name))).holdsKey() {
+			return true
+		}
 	}
 	return false
 }

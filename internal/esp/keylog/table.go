@@ -171,18 +171,19 @@ func mayBeHeader(line string) bool {
 	if len(line) > longestHeader || start == "" || unicode.IsDigit(rune(start[0])) {
 		return false
 	}
-	namesKey := false
+	isValue := func(word string) bool { _, n := readHex(word); return n > 0 }
+	return !hasWord(line, isValue) && hasWord(line, func(word string) bool { return fieldOf(word).holdsKey() })
+}
+
+func hasWord(line string, test func(string) bool) bool {
 	for at := 0; at < len(line); at++ {
 		end := wordEnd(line, at)
-		if word := line[at:end]; word != "" {
-			if _, n := readHex(word); n > 0 {
-				return false
-			}
-			namesKey = namesKey || fieldOf(word).holdsKey()
+		if end > at && test(line[at:end]) {
+			return true
 		}
 		at = end
 	}
-	return namesKey
+	return false
 }
 
 // headersOf reads the line with each of its marks as the separator. The reading that knows the most columns comes first.

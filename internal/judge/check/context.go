@@ -8,7 +8,6 @@ import (
 	"imscheck/internal/esp"
 	"imscheck/internal/judge/mode"
 	"imscheck/internal/judge/profile"
-	"imscheck/internal/protocols/sip"
 	"imscheck/internal/timeline"
 )
 
@@ -40,36 +39,6 @@ type Context struct {
 	edition      Edition
 	askedEdition bool
 	since        capture.Time // the start of the history that it read; 0 if none
-
-	// What many rules ask of the message, parsed once.
-	from, to, own lazy[sip.Address]
-	via           lazy[sip.Hop]
-}
-
-type lazy[T any] struct {
-	value T
-	known bool
-}
-
-func (l *lazy[T]) get(parse func() T) T {
-	if !l.known {
-		l.value, l.known = parse(), true
-	}
-	return l.value
-}
-
-// Address is that of the message.
-func (c *Context) Address(h sip.Header) sip.Address {
-	parse := func() sip.Address { return c.Message.Address(h) }
-	switch h {
-	case sip.From:
-		return c.from.get(parse)
-	case sip.To:
-		return c.to.get(parse)
-	case sip.Contact:
-		return c.own.get(parse)
-	}
-	return parse()
 }
 
 // Rel9 makes the check run once for each edition.
@@ -112,9 +81,4 @@ func (c *Context) LastMatched(test func(*timeline.Event) bool) *timeline.Event {
 		}
 	}
 	return nil
-}
-
-// TopVia returns the first hop of the message.
-func (c *Context) TopVia() sip.Hop {
-	return c.via.get(func() sip.Hop { return sip.ParseHop(c.First(sip.Via)) })
 }

@@ -4,6 +4,7 @@ package sip
 
 import (
 	"iter"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,11 +60,12 @@ type Message struct {
 	// Fault is the first departure from the grammar of lines, or nil.
 	Fault *Fault
 
+	// fields has the first line of each header, in the order of their constants, and then the further lines as they came.
 	fields []field
+	memo   *Memo
 	// present and repeated have a bit for each header.
 	present, repeated uint64
-	// offer has the Security-Client of a request or the Security-Server of a response, which many ask for.
-	offer []Mechanism
+	room              [20]field // for the fields of most messages
 }
 
 // Fault is a line that breaks RFC 3261 7.
@@ -98,10 +100,12 @@ func (m *Message) Label() string {
 
 func (m *Message) value(f field) string {
 	if f.folded {
-		return strings.Join(strings.Fields(m.Raw[f.start:f.end]), " ")
+		return unfold(m.Raw[f.start:f.end])
 	}
 	return m.Raw[f.start:f.end]
 }
+
+func unfold(value string) string { return strings.Join(strings.Fields(value), " ") }
 
 // Count returns the number of lines with this header.
 func (m *Message) Count(h Header) int {
@@ -109,12 +113,27 @@ func (m *Message) Count(h Header) int {
 		return int(m.present >> h & 1)
 	}
 	n := 0
-	for _, f := range m.fields {
-		if f.name == h {
-			n++
-		}
+	for range m.values(h) {
+		n++
 	}
 	return n
+}
+
+// firstLine is for a header that is present.
+func (m *Message) firstLine(h Header) field { return m.fields[bits.OnesCount64(m.present&(1<<h-1))] }
+
+// values yields the value of each line with this header.
+func (m *Message) values(h Header) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		if !m.Has(h) || !yield(m.value(m.firstLine(h))) {
+			return
+		}
+		for _, f := range m.fields[bits.OnesCount64(m.present):] {
+			if f.name == h && !yield(m.value(f)) {
+				return
+			}
+		}
+	}
 }
 
 // Has reports whether the header is present, even if empty.
@@ -125,24 +144,11 @@ func (m *Message) Get(h Header) string {
 	if !m.Has(h) {
 		return ""
 	}
-	for _, f := range m.fields {
-		if f.name == h {
-			return m.value(f)
-		}
-	}
-	return ""
+	return m.value(m.firstLine(h))
 }
 
 // Lines returns the value of each line with this header.
-func (m *Message) Lines(h Header) []string {
-	var values []string
-	for _, f := range m.fields {
-		if f.name == h {
-			values = append(values, m.value(f))
-		}
-	}
-	return values
-}
+func (m *Message) Lines(h Header) []string { return slices.Collect(m.values(h)) }
 
 // Joined returns all values of the header as one line.
 func (m *Message) Joined(h Header) string {
@@ -158,11 +164,8 @@ func (m *Message) List(h Header) []string { return slices.Collect(m.Items(h)) }
 // Items is List without the slice.
 func (m *Message) Items(h Header) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for _, f := range m.fields {
-			if f.name != h {
-				continue
-			}
-			for item, rest := "", m.value(f); rest != ""; {
+		for line := range m.values(h) {
+			for item, rest := "", line; rest != ""; {
 				if item, rest = cut(rest, ','); item != "" && !yield(item) {
 					return
 				}
@@ -194,9 +197,6 @@ func (m *Message) Token(h Header) string {
 	return strings.ToLower(squeeze(name))
 }
 
-// Address parses the first element of a header such as From or Contact.
-func (m *Message) Address(h Header) Address { return ParseAddress(m.First(h)) }
-
 // Addresses parses every element of a header such as Route.
 func (m *Message) Addresses(h Header) []Address {
 	if !m.Has(h) {
@@ -212,8 +212,10 @@ func (m *Message) Addresses(h Header) []Address {
 // Number reads a header that starts with a decimal number.
 func (m *Message) Number(h Header) (uint32, bool) {
 	v := m.Get(h)
-	if end := strings.IndexAny(v, " \t;("); end >= 0 {
-		v = v[:end]
+	for end, c := range []byte(v) {
+		if isSpace(c) || c == ';' || c == '(' {
+			return Number(v[:end])
+		}
 	}
 	return Number(v)
 }
@@ -222,11 +224,6 @@ func (m *Message) Number(h Header) (uint32, bool) {
 func (m *Message) Echo() *Message {
 	request := &Message{Raw: m.Raw, Method: m.Method, CallID: m.CallID, FromTag: m.FromTag, Branch: m.Branch,
 		CSeq: m.CSeq, CSeqMethod: m.CSeqMethod}
-	for _, f := range m.fields {
-		if f.name == Via || f.name == From || f.name == To {
-			request.fields = append(request.fields, f)
-		}
-	}
-	request.markFields()
+	request.setFields(slices.DeleteFunc(slices.Clone(m.fields), func(f field) bool { return f.name != Via && f.name != From && f.name != To }))
 	return request
 }

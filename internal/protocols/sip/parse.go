@@ -3,6 +3,7 @@ package sip
 import (
 	"bytes"
 	"errors"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,7 +39,7 @@ func IsStartLine(line []byte) bool {
 	}
 	version := line[bytes.LastIndexByte(line, ' ')+1:]
 	return len(version) == 7 && bytes.EqualFold(version[:4], []byte("SIP/")) && bytes.Count(line, []byte(" ")) >= 2 &&
-		isToken(string(line[:bytes.IndexByte(line, ' ')]))
+		isToken(line[:bytes.IndexByte(line, ' ')])
 }
 
 // Parse reads one message. Everything after the empty line is its body.
@@ -47,14 +48,18 @@ func Parse(data []byte) (*Message, error) {
 	if line, _, found := bytes.Cut(data, []byte("\n")); !found || !IsStartLine(line) {
 		return nil, ErrNotSIP
 	}
-	return parse(string(data))
+	m := &Message{Raw: string(data)}
+	if err := m.parse(); err != nil {
+		return nil, err
+	}
+	return m, nil
 }
 
-func parse(raw string) (*Message, error) {
-	m := &Message{Raw: raw}
+// parse fills a message that has only Raw.
+func (m *Message) parse() error {
 	line, next := m.line(0)
 	if !m.startLine(line) {
-		return nil, ErrNotSIP
+		return ErrNotSIP
 	}
 	var stack [32]field
 	fields := stack[:0]
@@ -68,7 +73,7 @@ func parse(raw string) (*Message, error) {
 			break
 		}
 		if count == limits.Headers {
-			return nil, ErrTooManyHeaders
+			return ErrTooManyHeaders
 		}
 		end := uint32(start + len(trimRight(line)))
 		if line[0] == ' ' || line[0] == '\t' {
@@ -89,9 +94,27 @@ func parse(raw string) (*Message, error) {
 			fields = append(fields, field{name: last, start: end - uint32(len(trim(value))), end: end})
 		}
 	}
-	m.fields, m.Body = slices.Clone(fields), m.Raw[next:]
+	m.Body = m.Raw[next:]
+	m.setFields(fields)
 	m.index()
-	return m, nil
+	return nil
+}
+
+// setFields takes the lines as they came.
+func (m *Message) setFields(lines []field) {
+	for _, f := range lines {
+		m.repeated |= m.present & (1 << f.name)
+		m.present |= 1 << f.name
+	}
+	m.fields = slices.Grow(m.room[:0], len(lines))[:bits.OnesCount64(m.present)]
+	var placed uint64
+	for _, f := range lines {
+		if bit := uint64(1) << f.name; placed&bit == 0 {
+			m.fields[bits.OnesCount64(m.present&(bit-1))], placed = f, placed|bit
+		} else {
+			m.fields = append(m.fields, f)
+		}
+	}
 }
 
 // line returns the line at an offset, without its ending, and the offset of the next.
@@ -134,15 +157,7 @@ func (m *Message) startLine(line string) bool {
 	return true
 }
 
-func (m *Message) markFields() {
-	for _, f := range m.fields {
-		m.repeated |= m.present & (1 << f.name)
-		m.present |= 1 << f.name
-	}
-}
-
 func (m *Message) index() {
-	m.markFields()
 	m.CallID = m.Get(CallID)
 	parameter := func(h Header, name string) string {
 		_, params := Split(m.First(h))
@@ -150,7 +165,7 @@ func (m *Message) index() {
 	}
 	m.FromTag, m.ToTag, m.Branch = parameter(From, "tag"), parameter(To, "tag"), parameter(Via, "branch")
 	cseq := m.Get(CSeq)
-	if at := strings.IndexAny(cseq, " \t"); at > 0 {
+	if at := indexSpace(cseq); at > 0 {
 		if n, ok := Number(cseq[:at]); ok {
 			m.CSeq, m.CSeqMethod = n, trim(cseq[at:])
 		}
@@ -158,7 +173,6 @@ func (m *Message) index() {
 	if !m.IsRequest() {
 		m.Method = Method(strings.ToUpper(m.CSeqMethod))
 	}
-	m.offer = m.Mechanisms(m.offerHeader())
 	// A datagram may be padded past Content-Length (RFC 3261 18.3).
 	if n, ok := m.Number(ContentLength); ok && uint64(n) < uint64(len(m.Body)) && strings.Trim(m.Body[n:], "\r\n\x00") == "" {
 		m.Body = m.Body[:n]

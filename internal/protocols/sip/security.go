@@ -11,18 +11,42 @@ import (
 type Credentials struct {
 	Scheme string
 	params string
+	items  []string // of params, if it has been split
 }
 
 // ParseCredentials splits the scheme from its parameters.
 func ParseCredentials(s string) Credentials {
-	if at := strings.IndexAny(s, " \t"); at >= 0 {
-		return Credentials{s[:at], s[at+1:]}
+	if at := indexSpace(s); at >= 0 {
+		return Credentials{Scheme: s[:at], params: s[at+1:]}
 	}
 	return Credentials{Scheme: s}
 }
 
 // Get returns the unquoted value of a parameter, and whether it is present.
-func (c Credentials) Get(name string) (string, bool) { return find(c.params, ',', name) }
+func (c Credentials) Get(name string) (string, bool) {
+	if c.items == nil {
+		return find(c.params, ',', name)
+	}
+	for _, item := range c.items {
+		if !mayBeNamed(item, name) {
+			continue
+		}
+		if value, found := valueOf(item, name); found {
+			return value, true
+		}
+	}
+	return "", false
+}
+
+// split makes the credentials quicker to search.
+func (c Credentials) split(room []string) Credentials {
+	for item, rest := "", c.params; rest != ""; {
+		item, rest = cut(rest, ',')
+		room = append(room, item)
+	}
+	c.items = room
+	return c
+}
 
 // Value is Get for a caller to whom absent and empty are the same.
 func (c Credentials) Value(name string) string {
@@ -35,9 +59,14 @@ func (c Credentials) IsAKA() bool {
 	return strings.HasPrefix(strings.ToUpper(c.Value("algorithm")), "AKA")
 }
 
-// Credentials parses the first line with this header. Of several lines beside an
-// agreement on SAs it takes the one for AKA, since their keys come from that.
-func (m *Message) Credentials(h Header) Credentials {
+func (m *Message) credentialsHeader() Header {
+	if m.IsRequest() {
+		return Authorization
+	}
+	return WWWAuthenticate
+}
+
+func (m *Message) parseCredentials(h Header) Credentials {
 	if m.Count(h) > 1 && m.Has(m.offerHeader()) {
 		for _, line := range m.Lines(h) {
 			if c := ParseCredentials(line); SameToken(c.Value("algorithm"), "AKAv1-MD5") {
@@ -88,15 +117,8 @@ type Mechanism struct {
 	Q        float64
 }
 
-// Mechanisms returns the IPsec elements of a security header, the most preferred first. They must not be changed.
-func (m *Message) Mechanisms(h Header) []Mechanism {
-	if !m.Has(h) {
-		return nil
-	}
-	if h == m.offerHeader() && m.offer != nil {
-		return m.offer
-	}
-	all := make([]Mechanism, 0, 2)
+func (m *Message) parseMechanisms(h Header) []Mechanism {
+	all := make([]Mechanism, 0, min(strings.Count(m.Get(h), ","), 16)+m.Count(h))
 	for item := range m.Items(h) {
 		if name, params := Split(item); strings.EqualFold(name, "ipsec-3gpp") {
 			all = append(all, parseMechanism(params))

@@ -10,9 +10,10 @@ type Source struct {
 // Source returns that of a message which Parse or Echo made.
 func (m *Message) Source() Source { return Source{m.Raw, m.Version == ""} }
 
-// Message parses the text again, without copying it.
-func (s Source) Message() *Message {
-	m, _ := parse(s.Raw) // it has been parsed before
+// Restore parses the text again, without copying it, into a message that is zero.
+func (s Source) Restore(m *Message) *Message {
+	m.Raw = s.Raw
+	_ = m.parse() // it has been parsed before
 	if s.IsEcho {
 		return m.Echo()
 	}

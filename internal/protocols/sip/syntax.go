@@ -9,6 +9,16 @@ import (
 
 func isSpace(c byte) bool { return c == ' ' || c == '\t' }
 
+// indexSpace returns the index of the first space or tab, or -1.
+func indexSpace(s string) int {
+	for i, c := range []byte(s) {
+		if isSpace(c) {
+			return i
+		}
+	}
+	return -1
+}
+
 func trimRight(s string) string {
 	for s != "" && isSpace(s[len(s)-1]) {
 		s = s[:len(s)-1]
@@ -39,7 +49,7 @@ func squeeze(s string) string {
 	return strings.Join(strings.Fields(s), "")
 }
 
-func isToken(s string) bool {
+func isToken[Text string | []byte](s Text) bool {
 	for _, c := range []byte(s) {
 		letter := c|0x20 >= 'a' && c|0x20 <= 'z'
 		digit := c >= '0' && c <= '9'
@@ -47,7 +57,7 @@ func isToken(s string) bool {
 			return false
 		}
 	}
-	return s != ""
+	return len(s) > 0
 }
 
 // SameToken compares tokens and media types, which have no case.
@@ -106,7 +116,7 @@ func unquote(s string) string {
 	if len(s) < 2 || s[0] != '"' || s[len(s)-1] != '"' {
 		return s
 	}
-	if s = s[1 : len(s)-1]; !strings.Contains(s, `\`) {
+	if s = s[1 : len(s)-1]; strings.IndexByte(s, '\\') < 0 {
 		return s
 	}
 	var out []byte
@@ -173,16 +183,29 @@ func find(s string, separator byte, name string) (string, bool) {
 			continue
 		}
 		end := itemEnd(s, at, separator)
-		if item := s[at:end]; len(item) >= len(name) && name != "" && item[0]|0x20 == name[0]|0x20 && strings.EqualFold(item[:len(name)], name) {
-			if rest := trim(item[len(name):]); rest == "" {
-				return "", true
-			} else if rest[0] == '=' {
-				return unquote(trim(rest[1:])), true
+		if item := s[at:end]; mayBeNamed(item, name) {
+			if value, found := valueOf(item, name); found {
+				return value, true
 			}
 		}
 		at = end + 1
 	}
 	return "", false
+}
+
+// mayBeNamed rules out most items by their first letter.
+func mayBeNamed(item, name string) bool {
+	return len(item) >= len(name) && name != "" && item[0]|0x20 == name[0]|0x20
+}
+
+// valueOf is for an item that mayBeNamed so.
+func valueOf(item, name string) (string, bool) {
+	rest := trim(item[len(name):])
+	endsThere := rest == "" || rest[0] == '='
+	if !endsThere || !strings.EqualFold(item[:len(name)], name) {
+		return "", false
+	}
+	return unquote(trim(strings.TrimPrefix(rest, "="))), true
 }
 
 // All yields each name with its unquoted value.

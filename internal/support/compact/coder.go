@@ -51,6 +51,51 @@ func (c *Coder) Values(pointers ...any) {
 	}
 }
 
+// Number is Values for one integer. It and the next four are faster, for what is coded most.
+func Number[T ~int | ~int64 | ~uint8 | ~uint16 | ~uint32](c *Coder, n *T) {
+	if c.reading {
+		*n = T(c.readNumber())
+	} else {
+		c.writeNumber(uint64(*n))
+	}
+}
+
+// Bool is Values for one bool.
+func (c *Coder) Bool(b *bool) {
+	if c.reading {
+		*b = c.readNumber() > 0
+	} else {
+		c.writeLength(!*b, 0)
+	}
+}
+
+// Text is Values for one string.
+func (c *Coder) Text(s *string) {
+	if c.reading {
+		*s = c.readText()
+	} else {
+		c.writeText(*s)
+	}
+}
+
+// Address is Values for one address.
+func (c *Coder) Address(addr *netip.Addr) {
+	if c.reading {
+		*addr = c.readAddress()
+	} else {
+		c.writeAddress(*addr)
+	}
+}
+
+// AddressAndPort is Values for one address with its port.
+func (c *Coder) AddressAndPort(end *netip.AddrPort) {
+	addr, port := end.Addr(), end.Port()
+	c.Address(&addr)
+	if Number(c, &port); c.reading {
+		*end = netip.AddrPortFrom(addr, port)
+	}
+}
+
 // Slice codes a slice, each element by code.
 func Slice[T any](c *Coder, s *[]T, code func(*Coder, *T)) {
 	if !c.reading {
@@ -206,8 +251,7 @@ func (c *Coder) writeStruct(v reflect.Value) {
 	case *netip.Addr:
 		c.writeAddress(*p)
 	case *netip.AddrPort:
-		c.writeAddress(p.Addr())
-		c.writeNumber(uint64(p.Port()))
+		c.AddressAndPort(p)
 	default:
 		for i := range v.NumField() {
 			c.write(v.Field(i))
@@ -223,8 +267,7 @@ func (c *Coder) readStruct(v reflect.Value) {
 	case *netip.Addr:
 		*p = c.readAddress()
 	case *netip.AddrPort:
-		addr := c.readAddress()
-		*p = netip.AddrPortFrom(addr, uint16(c.readNumber()))
+		c.AddressAndPort(p)
 	default:
 		for i := range v.NumField() {
 			c.read(v.Field(i))
@@ -235,7 +278,8 @@ func (c *Coder) readStruct(v reflect.Value) {
 func (c *Coder) writeAddress(addr netip.Addr) {
 	var room [16]byte
 	b, _ := addr.AppendBinary(room[:0]) // it never fails
-	c.writeText(string(b))
+	c.writeNumber(uint64(len(b)))
+	c.out = append(c.out, b...)
 }
 
 func (c *Coder) readAddress() (addr netip.Addr) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Field names a field of a struct by its type and its own name, as "Finding.Actual".
@@ -102,7 +103,8 @@ func (r *Rules) membersOf(t reflect.Type) []member {
 		f := t.Field(i)
 		name := Field(typeName + "." + f.Name)
 		isNumber := f.Type.Kind() <= reflect.Complex128
-		if f.IsExported() && !isNumber && !slices.Contains(r.Keep, name) {
+		isTime := f.Type == reflect.TypeFor[time.Time]()
+		if f.IsExported() && !isNumber && !isTime && !slices.Contains(r.Keep, name) {
 			members = append(members, member{i, name})
 		}
 	}

@@ -1,0 +1,74 @@
+package sip
+
+// Memo has what has been parsed of one message, since many rules ask for the same few headers.
+type Memo struct {
+	from, to, contact remembered[Address]
+	via               remembered[Hop]
+	offer, verify     remembered[[]Mechanism]
+	credentials       remembered[Credentials]
+	// items is the room for those of the credentials.
+	items [12]string
+}
+
+// UseMemo lends the message an empty Memo, or with nil takes it back. While it has one, it is for one goroutine.
+func (m *Message) UseMemo(memo *Memo) { m.memo = memo }
+
+type remembered[T any] struct {
+	known bool
+	value T
+}
+
+func (r *remembered[T]) or(parse func() T) T {
+	if !r.known {
+		r.value, r.known = parse(), true
+	}
+	return r.value
+}
+
+// Address parses the first element of a header such as From or Contact.
+func (m *Message) Address(h Header) Address {
+	parse := func() Address { return ParseAddress(m.First(h)) }
+	switch {
+	case m.memo == nil:
+	case h == From:
+		return m.memo.from.or(parse)
+	case h == To:
+		return m.memo.to.or(parse)
+	case h == Contact:
+		return m.memo.contact.or(parse)
+	}
+	return parse()
+}
+
+// TopVia parses the first element of Via.
+func (m *Message) TopVia() Hop {
+	parse := func() Hop { return ParseHop(m.First(Via)) }
+	if m.memo == nil {
+		return parse()
+	}
+	return m.memo.via.or(parse)
+}
+
+// Mechanisms returns the IPsec elements of a security header, the most preferred first. They must not be changed.
+func (m *Message) Mechanisms(h Header) []Mechanism {
+	parse := func() []Mechanism { return m.parseMechanisms(h) }
+	switch {
+	case !m.Has(h):
+		return nil
+	case m.memo == nil:
+	case h == m.offerHeader():
+		return m.memo.offer.or(parse)
+	case h == SecurityVerify:
+		return m.memo.verify.or(parse)
+	}
+	return parse()
+}
+
+// Credentials parses the first line with this header. Of several lines beside an
+// agreement on SAs it takes the one for AKA, since their keys come from that.
+func (m *Message) Credentials(h Header) Credentials {
+	if m.memo == nil || h != m.credentialsHeader() {
+		return m.parseCredentials(h)
+	}
+	return m.memo.credentials.or(func() Credentials { return m.parseCredentials(h).split(m.memo.items[:0]) })
+}
