@@ -2,11 +2,11 @@ package decode
 
 import (
 	"bytes"
-	"regexp"
 
 	"imscheck/internal/capture"
 	"imscheck/internal/decode/tcp"
 	"imscheck/internal/protocols/sip"
+	"imscheck/internal/support/lazy"
 )
 
 // ports names a connection on a link: the port of the lower endpoint, then the other.
@@ -183,7 +183,7 @@ func (l *link) cutSegmentMatters(d *capture.Datagram) bool {
 // matters reports whether the connection is known to carry SIP or XCAP.
 func (c *connection) matters() bool { return c.isSIP || c.http.wanted }
 
-var xcapServer = regexp.MustCompile(`(?i)[a-z0-9-]*xcap[a-z0-9-]*(\.[a-z0-9-]+)*\.[a-z]+`)
+var xcapServer = lazy.Regexp(`(?i)[a-z0-9-]*xcap[a-z0-9-]*(\.[a-z0-9-]+)*\.[a-z]+`)
 
 // noteTLS reports a ClientHello. Its server name is in clear, and tells whether it is for XCAP.
 func (l *link) noteTLS(wire *Wire, b []byte) bool {
@@ -191,7 +191,7 @@ func (l *link) noteTLS(wire *Wire, b []byte) bool {
 		return false
 	}
 	l.shard.gap(&Gap{Kind: TLS, Src: wire.Src.Addr(), Dst: wire.Dst.Addr(), After: wire.Stamp, Before: wire.Stamp,
-		Detail: string(xcapServer.Find(b)), Web: true})
+		Detail: string(xcapServer().Find(b)), Web: true})
 	return true
 }
 

@@ -26,11 +26,7 @@ func Hide(text string) string {
 	text = hidePasswordsInURIs(text, lower)
 	hasName := hasSecretWord(lower)
 	for _, k := range kinds() {
-		mayMatch := hasName
-		if k.signs != nil {
-			mayMatch = slices.ContainsFunc(k.signs, func(sign string) bool { return strings.Contains(lower, sign) })
-		}
-		if mayMatch {
+		if k.mayBeIn(lower, hasName) {
 			text = k.hide(text)
 		}
 	}
@@ -123,12 +119,38 @@ func HideIn[T any](p *T) { rewrite.Apply(&everywhere, p) }
 
 // kind is one way in which a message holds a secret.
 type kind struct {
-	// signs are in lower case. A text with none of them is not searched. Nil stands for secretWords.
-	signs []string
+	// mayBeIn spares most texts the pattern, and most runs its compiling. It gets the text in lower case, and whether that has one of the secretWords.
+	mayBeIn func(lower string, hasName bool) bool
 	// pattern has the secret as its last group.
 	pattern func() *regexp.Regexp
 	// confirms may be nil. It gets the groups of the pattern, and rules out what only looks like a secret.
 	confirms func(groups []string) bool
+}
+
+// with is for a kind whose pattern has one of the signs.
+func with(signs ...string) func(string, bool) bool {
+	return func(lower string, _ bool) bool {
+		return slices.ContainsFunc(signs, func(sign string) bool { return strings.Contains(lower, sign) })
+	}
+}
+
+// namedWith is for one that has a name too.
+func namedWith(signs ...string) func(string, bool) bool {
+	hasSign := with(signs...)
+	return func(lower string, hasName bool) bool { return hasName && hasSign(lower, hasName) }
+}
+
+// namedHex is for a name and at least eight bytes in hex.
+func namedHex(lower string, hasName bool) bool {
+	digits := 0
+	for i := 0; hasName && i < len(lower) && digits < 16; i++ {
+		if strings.IndexByte("0123456789abcdef", lower[i]) >= 0 {
+			digits++
+		} else if strings.IndexByte(" :-", lower[i]) < 0 {
+			digits = 0
+		}
+	}
+	return digits == 16
 }
 
 func (k *kind) hide(text string) string {
@@ -180,29 +202,29 @@ var kinds = sync.OnceValue(func() []kind {
 	name := secretName()
 	return []kind{
 		// The keys that an S-CSCF puts in a 401 (TS 24.229 7.2A.1), and any other parameter with a name like theirs.
-		{nil, pattern(name + equals + `(?:\\*"|&quot;)+(` + quotedValue + `)`), startsInsideQuotes},
-		{nil, pattern(name + equals + `(?:'|<|&quot;)([^'>&\r\n]+)`), nil},
-		{nil, pattern(name + `(` + equals + `)(` + bareValue + `)`), isNoSentence},
-		{nil, pattern(`\b[ci]k[ \t:="'\\]+((?:0x)?(?:[0-9a-f]{2}[ :-]?){7,}[0-9a-f]{2})`), nil},
+		{namedWith("=", "%3d"), pattern(name + equals + `(?:\\*"|&quot;)+(` + quotedValue + `)`), startsInsideQuotes},
+		{namedWith("=", "%3d"), pattern(name + equals + `(?:'|<|&quot;)([^'>&\r\n]+)`), nil},
+		{namedWith("=", "%3d"), pattern(name + `(` + equals + `)(` + bareValue + `)`), isNoSentence},
+		{namedHex, pattern(`\b[ci]k[ \t:="'\\]+((?:0x)?(?:[0-9a-f]{2}[ :-]?){7,}[0-9a-f]{2})`), nil},
 		// The same names as a header, in JSON, as an element, and as a parm of a provisioning document.
-		{nil, pattern(`\n([\w-]+)[ \t]*:` + space + `(` + restOfHeader + `)`), func(g []string) bool { return isSecretName(g[1]) }},
-		{nil, pattern(name + `"\s*(?::|value\s*=)\s*"(` + quotedValue + `)`), nil},
-		{nil, pattern(`<([\w:.-]+)(?:\s[^<>]*[^<>/])?>\s*(?:<!\[CDATA\[)?([^<\s][^<]*)`), func(g []string) bool { return isSecretName(g[1]) }},
-		{nil, pattern(`([^\s<>]+)</(?:[\w.:-]*[-_:])?(?:` + strings.Join(secretWords, "|") + `)>`), nil}, // quoted from after its start tag
+		{namedWith("\n"), pattern(`\n([\w-]+)[ \t]*:` + space + `(` + restOfHeader + `)`), func(g []string) bool { return isSecretName(g[1]) }},
+		{namedWith(`"`), pattern(name + `"\s*(?::|value\s*=)\s*"(` + quotedValue + `)`), nil},
+		{namedWith("<"), pattern(`<([\w:.-]+)(?:\s[^<>]*[^<>/])?>\s*(?:<!\[CDATA\[)?([^<\s][^<]*)`), func(g []string) bool { return isSecretName(g[1]) }},
+		{namedWith("</"), pattern(`([^\s<>]+)</(?:[\w.:-]*[-_:])?(?:` + strings.Join(secretWords, "|") + `)>`), nil}, // quoted from after its start tag
 		// Credentials that are not a Digest hold the password or the token itself.
-		{[]string{"authorization"}, pattern(`(?m)^(?:proxy-)?authorization[ \t]*:` + space + `([a-z]+(?:[ \t]|\r?\n[ \t])+)?(` + restOfHeader + `)`), isNoDigest},
-		{[]string{"basic", "bearer"}, pattern(`\b(?:basic|bearer)[ \t]+([\w.~+/-]{6,}=*)`), isNoWord},
+		{with("authorization"), pattern(`(?m)^(?:proxy-)?authorization[ \t]*:` + space + `([a-z]+(?:[ \t]|\r?\n[ \t])+)?(` + restOfHeader + `)`), isNoDigest},
+		{with("basic", "bearer"), pattern(`\b(?:basic|bearer)[ \t]+([\w.~+/-]{6,}=*)`), isNoWord},
 		// SDP: SRTP keys (RFC 4568 9.1), k= (RFC 4566 5.12), MIKEY (RFC 4567 3.1) and the password of ICE.
-		{[]string{"inline"}, pattern(`\binline[ \t]*(?::|%3a)[ \t]*([^\s|;,"\\]+)`), nil},
-		{[]string{"crypto"}, pattern(`\bcrypto:[ \t]*\d+[ \t]+\w+[ \t]+([^\s"\\]+)`), isNotInline},
-		{[]string{"k=", "k ="}, pattern(`(?:^|[\s"]|\\n)k ?=[ \t]*(?:clear|base64|uri):([^\r\n]+)`), nil},
-		{[]string{"k=", "k ="}, pattern(`(?m)^"?[ \t]*k ?=[ \t]*([^\r\n]+)`), isKeyWithoutMethod},
-		{[]string{"key-mgmt"}, pattern(`\bkey-mgmt:[ \t]*(?:\w+[ \t]+)?([^\s"\\]+)`), nil},
-		{[]string{"ice-pwd"}, pattern(`\bice-pwd:[ \t]*([^\s"\\]+)`), nil},
+		{with("inline"), pattern(`\binline[ \t]*(?::|%3a)[ \t]*([^\s|;,"\\]+)`), nil},
+		{with("crypto"), pattern(`\bcrypto:[ \t]*\d+[ \t]+\w+[ \t]+([^\s"\\]+)`), isNotInline},
+		{with("k=", "k ="), pattern(`(?:^|[\s"]|\\n)k ?=[ \t]*(?:clear|base64|uri):([^\r\n]+)`), nil},
+		{with("k=", "k ="), pattern(`(?m)^"?[ \t]*k ?=[ \t]*([^\r\n]+)`), isKeyWithoutMethod},
+		{with("key-mgmt"), pattern(`\bkey-mgmt:[ \t]*(?:\w+[ \t]+)?([^\s"\\]+)`), nil},
+		{with("ice-pwd"), pattern(`\bice-pwd:[ \t]*([^\s"\\]+)`), nil},
 		// The codes that a user dials for call barring, and to change its password or a PIN (TS 22.030 6.5.4, 6.6, annex B).
-		{[]string{"*", "%2a"}, pattern(`(?:[*#]|%23|%2a)(?:33[0-3]?|35[13]?|03|0[45]2?)(?:\*|%2a)((?:\d|\*|%2a)+)`), nil},
+		{with("*", "%2a"), pattern(`(?:[*#]|%23|%2a)(?:33[0-3]?|35[13]?|03|0[45]2?)(?:\*|%2a)((?:\d|\*|%2a)+)`), nil},
 		// Nobody can see what a compressed body holds, but anybody can unpack it.
-		{[]string{"\x1f"}, pattern(`(?s)\r?\n\r?\n(\x1f.\x08.*)`), nil},
+		{with("\x1f"), pattern(`(?s)\r?\n\r?\n(\x1f.\x08.*)`), nil},
 	}
 })
 
