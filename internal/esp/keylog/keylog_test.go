@@ -2,6 +2,7 @@ package keylog
 
 import (
 	"encoding/hex"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -151,5 +152,33 @@ func FuzzLoad(f *testing.F) {
 func summaryAgreesWithKeyring(t *testing.T, text string) {
 	if s, ring := load(t, text); (s.Found() == "") != (ring.Version() == 0) {
 		t.Errorf("the summary %q disagrees with the keyring", s.Found())
+	}
+}
+
+func TestALongLogOfSubscribersIsSearchedByItsIMSIs(t *testing.T) {
+	const sims = 1100
+	secret := func(n int) aka.Block { return aka.Block{byte(n), byte(n >> 8), 1} }
+	for label, isBelieved := range map[string]bool{"imsi": true, "imei": false} {
+		var log strings.Builder
+		for n := range sims {
+			fmt.Fprintf(&log, "%s=00101%010d k=%x opc=%x\n", label, n, secret(n), secret(n+sims))
+		}
+		_, ring := load(t, log.String())
+		challenge := aka.Milenage(secret(7), secret(7+sims)).Challenge(aka.Block{1}, [6]byte{}, [2]byte{})
+		if ring.USIM("001010000000007@example.net", challenge) == nil {
+			t.Errorf("%s: the UE's own entry was not found", label)
+		}
+		if isTried := ring.USIM("001010000000008@example.net", challenge) != nil; isTried == isBelieved {
+			t.Errorf("%s: the entry of another UE was tried: %v", label, isTried)
+		}
+	}
+}
+
+func TestOnlyALogThatMayHaveRecordsIsReadAsYAML(t *testing.T) {
+	for text, want := range map[string]bool{"auth: vector for a\nipsec: ck=00 ik=11\n\n# end\n": false,
+		"imsi: 1\nCK: 00\n": true, "ue:\n  ck: 00\n": true, "- ck: 00\n": true, "ue: {ck: 00}\n": true, "ue: a\rck: 00\r": true} {
+		if got := mayHaveRecords([]byte(text)); got != want {
+			t.Errorf("%q: got %v", text, got)
+		}
 	}
 }

@@ -21,6 +21,8 @@ type labelScanner struct {
 	waiting []label // labels whose values have not come yet
 	filler  int
 	values  [labelCount][]aka.Block // of the current line
+	inOrder []single                // the same
+	imsis   []string                // the numbers on it that may be one
 
 	context  esp.Key // the RAND and identity for the next pair
 	half     single  // a key that waits for the other
@@ -30,7 +32,9 @@ type labelScanner struct {
 
 	// The latest of each, paired or not.
 	lastK, lastOP, lastOPc single
-	saysXOR                bool
+	// xorK is the latest K, for a line that goes on to name its algorithm.
+	xorK    single
+	saysXOR bool
 
 	loose      []aka.Block // the latest unlabelled value that was alone on its line
 	candidates []esp.Key
@@ -46,6 +50,7 @@ func (s *labelScanner) line(line string) {
 	for l := range s.values {
 		s.values[l] = s.values[l][:0]
 	}
+	s.inOrder, s.imsis = s.inOrder[:0], s.imsis[:0]
 	for at := 0; at < len(line); {
 		if !isAlnum(line[at]) {
 			at++
@@ -58,7 +63,7 @@ func (s *labelScanner) line(line string) {
 	}
 	s.filler = maxFiller - 1
 	s.takeRAND()
-	s.takeSubscriber()
+	s.takeSubscriber(line)
 	s.takeKeys()
 	s.takeLoose()
 }
@@ -97,9 +102,10 @@ func (s *labelScanner) word(line string, at int) int {
 		}
 	case len(word) >= 14 && len(word) <= 15 && strings.Trim(word, "0123456789") == "":
 		s.context.Identity = strings.Clone(word)
+		s.imsis = append(s.imsis, s.context.Identity)
 	case strings.EqualFold(word, "xor"):
-		if s.saysXOR = true; s.lastK.label == k {
-			s.addXOR(s.lastK.value)
+		if s.saysXOR = true; s.xorK.label == k {
+			s.addXOR(s.xorK.value)
 		}
 	case strings.EqualFold(word, "spi"):
 		s.summary.onlySPIs = true
@@ -124,32 +130,12 @@ func (s *labelScanner) assign(value aka.Block) {
 		s.waiting = append(s.waiting[:0], s.waiting[1:]...)
 	}
 	s.values[l] = append(s.values[l], value)
-	s.pairWithNeighbours(single{label: l, value: value})
-}
-
-// pairWithNeighbours tries each K with the OP or OPc before it and with the one after it.
-// A log does not show where an entry ends, and one that lacks a value must not shift the rest.
-func (s *labelScanner) pairWithNeighbours(now single) {
-	switch now.label {
-	case k:
-		for _, before := range []single{s.lastOP, s.lastOPc} {
-			if before.label != unlabelled {
-				s.addMilenage(now.value, before)
-			}
-		}
-		if s.lastK = now; s.saysXOR {
-			s.addXOR(now.value)
-		}
-		return
-	case op:
-		s.lastOP = now
-	case opc:
-		s.lastOPc = now
-	default:
+	s.inOrder = append(s.inOrder, single{label: l, value: value})
+	if l != k {
 		return
 	}
-	if s.lastK.label == k {
-		s.addMilenage(s.lastK.value, now)
+	if s.xorK = (single{label: l, value: value}); s.saysXOR {
+		s.addXOR(value)
 	}
 }
 
@@ -157,26 +143,6 @@ func (s *labelScanner) takeRAND() {
 	if values := s.values[rand]; len(values) > 0 {
 		s.context.RAND = values[0]
 	}
-}
-
-// takeSubscriber pairs the first K of a line with the first OP or OPc of a line, however far apart they are.
-func (s *labelScanner) takeSubscriber() {
-	for _, l := range []label{k, op, opc} {
-		if len(s.values[l]) == 0 {
-			continue
-		}
-		if found := (single{label: l, value: s.values[l][0]}); l == k {
-			s.k = found
-			s.summary.loneK++
-		} else {
-			s.opc = found
-		}
-	}
-	if s.k.label == unlabelled || s.opc.label == unlabelled {
-		return
-	}
-	s.addMilenage(s.k.value, s.opc)
-	s.k, s.opc = single{}, single{}
 }
 
 func (s *labelScanner) add(ckValue, ikValue aka.Block) {

@@ -146,15 +146,15 @@ func (c *collector) addVector(r *record) {
 	c.summary.Pairs++
 }
 
-// addMilenage adds a K that stands near an OP or OPc in a log. Each K counts once, however many are tried with it.
-func (c *collector) addMilenage(secret aka.Block, operator single) {
+// addMilenage adds a K that stands near an OP or OPc in a log. Each K counts once, however many are tried with it. The IMSI may be empty.
+func (c *collector) addMilenage(secret aka.Block, operator single, imsi string) {
 	if c.placed[secret] && c.placed[operator.value] { // a comment may hold another OPc for the same K
 		return
 	}
 	if operator.label == op {
 		operator.value = aka.OPc(secret, operator.value)
 	}
-	c.count(secret, c.ring.AddMilenage(secret, operator.value, ""))
+	c.count(secret, c.ring.AddMilenage(secret, operator.value, imsi))
 }
 
 // shareOperatorKey gives the SIMs of a table that has no OP or OPc the one that stands outside it.
@@ -166,7 +166,7 @@ func (c *collector) shareOperatorKey(operator single) {
 	}
 	for secret, usable := range c.usable {
 		if !usable {
-			c.addMilenage(secret, operator)
+			c.addMilenage(secret, operator, "")
 		}
 	}
 }
