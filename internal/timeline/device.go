@@ -15,12 +15,23 @@ func passedAProxy(m *decode.SIP) bool {
 	switch {
 	case m.Has(sip.PChargingVector), m.Has(sip.PAssertedIdentity), m.Has(sip.PAssertedService):
 		return true
-	case strings.Contains(strings.ToLower(m.Joined(sip.PAccessNetworkInfo)), "network-provided"): // TS 24.229 7.2A.4
+	case hasAccessFromNetwork(m):
 		return true
 	case m.IsRequest():
-		return m.Has(sip.Path) || m.Has(sip.RecordRoute)
+		namesCallee := m.ToTag == "" && m.Has(sip.PCalledPartyID)
+		return namesCallee || m.Has(sip.Path) || m.Has(sip.RecordRoute)
 	}
 	return false
+}
+
+// hasAccessFromNetwork is by TS 24.229 7.2A.4.
+func hasAccessFromNetwork(m *decode.SIP) bool {
+	return strings.Contains(strings.ToLower(m.Joined(sip.PAccessNetworkInfo)), "network-provided")
+}
+
+// speaksForNetwork is narrower than passedAProxy: it leaves out what a phone may copy from a request.
+func speaksForNetwork(m *decode.SIP) bool {
+	return m.Has(sip.PAssertedIdentity) || hasAccessFromNetwork(m) || strings.Contains(m.Get(sip.PChargingVector), "term-ioi")
 }
 
 func oneHop(m *decode.SIP) bool {

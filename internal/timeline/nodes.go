@@ -79,6 +79,8 @@ func relays(onward, original *decode.SIP) bool {
 		return true
 	case onward.Src.Addr() == original.Src.Addr() || onward.Dst.Addr() == original.Dst.Addr():
 		return false
+	case areOfTwoDevices(onward.Message, original.Message):
+		return false
 	}
 	// The node has another address towards the core. A UE that registers twice offers SAs each time, or uses IPv4 and IPv6.
 	return !onward.Has(sip.SecurityClient) && onward.Get(sip.Authorization) == original.Get(sip.Authorization) &&
@@ -114,12 +116,14 @@ func (u *UE) onlyTalksToOtherHosts() bool {
 }
 
 func (d *Directory) disown(u *UE) {
-	for _, s := range u.held.all() {
-		d.disowned = append(d.disowned, s.SIP)
-	}
-	if u.Discard(); u.Number == d.count {
+	if u.Number == d.count {
 		d.count--
 	}
+	for _, s := range u.held.all() {
+		d.disowned = append(d.disowned, s.SIP)
+		d.keepStray(s.SIP) // its other end may be the UE
+	}
+	u.Discard()
 }
 
 // TakeDisowned returns the messages that were given to a UE which then proved to be a node, since it was last called.

@@ -2,9 +2,11 @@ package timeline
 
 import (
 	"iter"
+	"net/netip"
 	"slices"
 	"strings"
 
+	"imscheck/internal/capture"
 	"imscheck/internal/protocols/sip"
 )
 
@@ -15,6 +17,8 @@ import (
 type recentSendings struct {
 	ring [128]sending
 	next int
+	// lastPresumed is the time of the latest whose sender may yet prove to be a node.
+	lastPresumed capture.Time
 }
 
 type sending struct {
@@ -24,6 +28,9 @@ type sending struct {
 
 func (r *recentSendings) add(u *UE, s sighting) {
 	r.ring[r.next], r.next = sending{s, u}, (r.next+1)%len(r.ring)
+	if u.isOnlyPresumed() {
+		r.lastPresumed = s.Time
+	}
 }
 
 // like returns those of the same method and status, and close in time, that came from another address.
@@ -46,42 +53,138 @@ func (u *UE) isOnlyPresumed() bool {
 	return !u.registered && !u.secured && !u.SawESP && u.Addr != u.directory.named
 }
 
-// unmaskRelay takes the sender of a message for a node if the message shows that it is one.
+// unmaskRelay takes a host for a node if a message shows that it is one. That may be the sender, the
+// receiver or, where the clock of a tap in the core is ahead, the host that has already sent it on.
 func (d *Directory) unmaskRelay(s sighting) {
-	isProtected := s.ESP != nil || s.Has(sip.SecurityVerify)
-	if isProtected || s.Method == sip.REGISTER || s.isLocal() || s.Src.Addr() == d.named || d.isNode(s) {
+	if s.isLocal() {
 		return
 	}
-	atSource := d.uesAt(s.Src.Addr())
-	if len(atSource) > 0 && !atSource[0].isOnlyPresumed() {
+	if s.Method == sip.REGISTER {
+		d.unmaskEarlierRegistrant(s)
 		return
 	}
-	callsAUE := len(atSource) > 0 && s.IsRequest() && isToDevice(s.SIP)
-	if callsAUE || d.passesOnAUEsMessage(s) {
+	presumed := d.presumedAt(s.Src.Addr())
+	switch {
+	case s.IsRequest() && d.presumedAt(s.Dst.Addr()) != nil && s.isForAProxy():
+		d.takeForNodeOf(s, s.Dst.Addr(), (*UE).isOnlyPresumed)
+	case presumed != nil && s.showsANode(presumed):
 		d.takeForNode(s.Src.Addr(), (*UE).isOnlyPresumed)
+	default:
+		d.unmaskRepeater(s, presumed != nil)
 	}
 }
 
-func (d *Directory) passesOnAUEsMessage(s sighting) bool {
-	mayBeTakenForUE := d.hosts[s.Src.Addr()] != nil || isFromDevice(s.SIP)
-	if !mayBeTakenForUE {
+func (d *Directory) presumedAt(addr netip.Addr) *UE {
+	if ues := d.uesAt(addr); len(ues) > 0 && ues[0].isOnlyPresumed() {
+		return ues[0]
+	}
+	return nil
+}
+
+// takeForNodeOf is for a node that was taken for a UE before the sender of a message, which it serves, was seen.
+func (d *Directory) takeForNodeOf(s sighting, node netip.Addr, isMistake func(*UE) bool) {
+	delete(d.peers, s.Src.Addr())
+	d.takeForNode(node, isMistake)
+}
+
+func (s sighting) isProtected() bool { return s.ESP != nil || s.Has(sip.SecurityVerify) }
+
+// isForAProxy reports whether a UE's request takes its receiver for the P-CSCF.
+func (s sighting) isForAProxy() bool {
+	if !s.Has(sip.Route) {
+		return s.Has(sip.SecurityVerify) && isFromDevice(s.SIP)
+	}
+	first, _ := sip.HostAddr(s.Address(sip.Route).URI.Host)
+	namesReceiver := first == s.Dst.Addr() || s.Has(sip.SecurityVerify)
+	return namesReceiver && isFromDevice(s.SIP)
+}
+
+// showsANode reports whether a presumed UE sends what only the network does. A gateway or a server may be called
+// just as a phone is, but from one that has spoken as a UE a header of the network's is only a fault.
+func (s sighting) showsANode(sender *UE) bool {
+	if s.isProtected() {
 		return false
 	}
-	for original := range d.sent.like(s) {
-		if s.passesOn(original.sighting) {
-			return true
+	if s.IsRequest() && s.ToTag == "" && isToDevice(s.SIP) {
+		return true
+	}
+	return speaksForNetwork(s.SIP) && !sender.hasSpokenAsUE()
+}
+
+func (u *UE) hasSpokenAsUE() bool {
+	const latest = 32
+	isJudged := u.history != nil
+	return isJudged || u.held.count > latest || slices.ContainsFunc(u.held.all(), func(s sighting) bool { return s.fromUE && isFromDevice(s.SIP) })
+}
+
+// unmaskRepeater looks for the same message on another leg, and takes the sender that is farther from the UE for a node.
+func (d *Directory) unmaskRepeater(s sighting, isPresumed bool) {
+	isKnown := !isPresumed && d.hosts[s.Src.Addr()] != nil
+	isSurelyUE := isKnown || s.Src.Addr() == d.named || s.isProtected()
+	if isSurelyUE && s.Time.Sub(d.sent.lastPresumed) > relayTime {
+		return
+	}
+	mayBeUE := isPresumed || isKnown || isFromDevice(s.SIP)
+	if !mayBeUE || s.isHopByHop() || d.isNode(s) {
+		return
+	}
+	for earlier := range d.sent.like(s) {
+		switch {
+		case isSurelyUE || s.comesBefore(earlier.sighting):
+			if earlier.sender.isOnlyPresumed() && earlier.passesOn(s, earlier) {
+				d.takeForNodeOf(s, earlier.Src.Addr(), (*UE).isOnlyPresumed)
+				return
+			}
+		case s.passesOn(earlier.sighting, earlier):
+			d.takeForNode(s.Src.Addr(), (*UE).isOnlyPresumed)
+			return
 		}
 	}
-	return false
+}
+
+// isHopByHop is true for the responses that no node passes on.
+func (s sighting) isHopByHop() bool {
+	answersCancel := s.Method == sip.CANCEL && !s.IsRequest()
+	return s.Status == 100 || answersCancel
+}
+
+// unmaskEarlierRegistrant is for the first REGISTER of an address, which the capture may have after a node's copy of it.
+func (d *Directory) unmaskEarlierRegistrant(s sighting) {
+	if !s.IsRequest() || d.hosts[s.Src.Addr()] != nil {
+		return
+	}
+	other := d.byName[s.ownName()]
+	if other == nil || other.secured || other.Addr == d.named || !isFromDevice(s.SIP) {
+		return
+	}
+	for earlier := range d.sent.like(s) {
+		goesElsewhere := earlier.Dst.Addr() != s.Dst.Addr()
+		if earlier.sender == other && goesElsewhere && s.comesBefore(earlier.sighting) && !areOfTwoDevices(s.Message, earlier.Message) {
+			d.takeForNodeOf(s, other.Addr, func(u *UE) bool { return !u.secured })
+			return
+		}
+	}
+}
+
+// comesBefore reports whether a message is nearer to the UE than another sighting of it, whatever their times.
+func (s sighting) comesBefore(other sighting) bool {
+	switch {
+	case s.Src.Addr() == other.Dst.Addr():
+		return false
+	case s.Dst.Addr() == other.Src.Addr() || s.hasMoreHopsLeft(other):
+		return true
+	}
+	return s.Body != "" && s.hasOriginOf(other) && namesAnAddressOf(originLine(s.Body), s)
 }
 
 // passesOn reports whether a message carries another one hop further. A node may write its own Call-ID,
 // tags and identity, and the devices that a call forks to share some of those, so no one sign is enough.
-func (s sighting) passesOn(original sighting) bool {
+// first is whichever of the two the capture has first.
+func (s sighting) passesOn(original sighting, first sending) bool {
 	if s.Dst.Addr() == original.Dst.Addr() || s.hasMoreHopsLeft(original) {
 		return false
 	}
-	if origin := originLine(s.Body); origin != "" && origin == originLine(original.Body) && namesAnAddressOf(origin, original) {
+	if s.hasOriginOf(original) && namesAnAddressOf(originLine(s.Body), original) {
 		return true
 	}
 	isSameParty := isName(s.ownName()) && s.ownName() == original.ownName()
@@ -89,13 +192,41 @@ func (s sighting) passesOn(original sighting) bool {
 		return isSameParty || s.CallID == original.CallID
 	}
 	isSameDevice := s.sharesHeader(original, sip.PAccessNetworkInfo) || s.sharesHeader(original, sip.PPreferredIdentity)
-	return isSameParty && isSameDevice
+	if !isSameParty || !isSameDevice {
+		return false
+	}
+	return !areOfTwoDevices(s.Message, original.Message) && !s.answersAForkOf(original) && !first.wasRefused()
+}
+
+func areOfTwoDevices(a, b *sip.Message) bool {
+	one, other := instanceOf(a), instanceOf(b)
+	return one != "" && other != "" && one != other
+}
+
+// answersAForkOf reports whether two responses are to one request that proxies took to two places.
+func (s sighting) answersAForkOf(other sighting) bool {
+	if s.IsRequest() || oneHop(s.SIP) || oneHop(other.SIP) {
+		return false
+	}
+	own, others := s.List(sip.Via), other.List(sip.Via)
+	return len(own) > 0 && slices.Contains(others, own[len(own)-1])
+}
+
+// wasRefused reports whether a request has failed, so that one like it may be the UE's next try, from another address.
+func (s sending) wasRefused() bool {
+	const latest = 8
+	return s.IsRequest() && slices.ContainsFunc(s.sender.held.latest(latest), func(m sighting) bool { return m.Status >= 300 && m.Branch == s.Branch })
+}
+
+func (s sighting) hasOriginOf(other sighting) bool {
+	origin := originLine(s.Body)
+	return origin != "" && origin == originLine(other.Body)
 }
 
 func (s sighting) hasMoreHopsLeft(original sighting) bool {
 	own, _ := s.Number(sip.MaxForwards)
-	before, _ := original.Number(sip.MaxForwards)
-	return own > before
+	before, has := original.Number(sip.MaxForwards)
+	return has && own > before
 }
 
 func (s sighting) sharesHeader(other sighting, h sip.Header) bool {
