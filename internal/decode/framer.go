@@ -167,6 +167,7 @@ func (f *framer) gap(kind GapKind, hole tcp.Hole) {
 		return
 	}
 	g := &Gap{Kind: kind, Src: f.wire.Src.Addr(), Dst: f.wire.Dst.Addr(), After: hole.After, Before: hole.Before}
+	g.SrcPort, g.DstPort = f.wire.Src.Port(), f.wire.Dst.Port()
 	if hole.OverLimit {
 		g.Kind, g.Detail = OverLimit, "pending TCP bytes"
 	}

@@ -82,6 +82,8 @@ type Gap struct {
 	Reset capture.Stamp
 	// Identity is the IMPI of the UE whose SA has the gap, if the capture shows it. One address may have several.
 	Identity string
+	// SrcPort and DstPort are those of the TCP connection that has the gap, or 0.
+	SrcPort, DstPort uint16
 }
 
 // Plaintext is the content of an ESP packet, for writing out.
