@@ -21,6 +21,9 @@ type recentSendings struct {
 	lastPresumed capture.Time
 }
 
+// lastFew is how many of a UE's messages are searched for the rest of a transaction.
+const lastFew = 8
+
 type sending struct {
 	sighting
 	sender *UE
@@ -70,7 +73,7 @@ func (d *Directory) unmaskRelay(s sighting) {
 	case presumed != nil && s.showsANode(presumed):
 		d.takeForNode(s.Src.Addr(), (*UE).isOnlyPresumed)
 	default:
-		d.unmaskRepeater(s, presumed != nil)
+		d.unmaskRepeater(s, presumed)
 	}
 }
 
@@ -118,7 +121,9 @@ func (u *UE) hasSpokenAsUE() bool {
 }
 
 // unmaskRepeater looks for the same message on another leg, and takes the sender that is farther from the UE for a node.
-func (d *Directory) unmaskRepeater(s sighting, isPresumed bool) {
+// The presumed UE at its source may be nil.
+func (d *Directory) unmaskRepeater(s sighting, presumed *UE) {
+	isPresumed := presumed != nil
 	isKnown := !isPresumed && d.hosts[s.Src.Addr()] != nil
 	isSurelyUE := isKnown || s.Src.Addr() == d.named || s.isProtected()
 	if isSurelyUE && s.Time.Sub(d.sent.lastPresumed) > relayTime {
@@ -136,10 +141,31 @@ func (d *Directory) unmaskRepeater(s sighting, isPresumed bool) {
 				return
 			}
 		case s.passesOn(earlier.sighting, earlier):
-			d.takeForNode(s.Src.Addr(), (*UE).isOnlyPresumed)
+			node := s.Src.Addr()
+			if isPresumed && (sending{s, presumed}).answersALaterHop(earlier) {
+				node = earlier.Src.Addr()
+			}
+			d.takeForNodeOf(s, node, (*UE).isOnlyPresumed)
 			return
 		}
 	}
+}
+
+// answersALaterHop reports whether a response is to a request that had come further than that of another, presumed, UE.
+func (s sending) answersALaterHop(other sending) bool {
+	own, has := s.request()
+	others, otherHas := other.request()
+	return has && otherHas && other.sender.isOnlyPresumed() && others.hasMoreHopsLeft(own)
+}
+
+// request returns the one that a response answers, if its sender has just received it.
+func (s sending) request() (sighting, bool) {
+	for _, m := range s.sender.held.latest(lastFew) {
+		if !m.fromUE && m.IsRequest() && m.Branch == s.Branch {
+			return m, true
+		}
+	}
+	return sighting{}, false
 }
 
 // isHopByHop is true for the responses that no node passes on.
@@ -214,8 +240,7 @@ func (s sighting) answersAForkOf(other sighting) bool {
 
 // wasRefused reports whether a request has failed, so that one like it may be the UE's next try, from another address.
 func (s sending) wasRefused() bool {
-	const latest = 8
-	return s.IsRequest() && slices.ContainsFunc(s.sender.held.latest(latest), func(m sighting) bool { return m.Status >= 300 && m.Branch == s.Branch })
+	return s.IsRequest() && slices.ContainsFunc(s.sender.held.latest(lastFew), func(m sighting) bool { return m.Status >= 300 && m.Branch == s.Branch })
 }
 
 func (s sighting) hasOriginOf(other sighting) bool {

@@ -58,6 +58,18 @@ func TestATapInTheCoreWhoseClockIsAheadHidesNoUE(t *testing.T) {
 	}
 }
 
+func TestATapInTheCoreWhoseClockIsAheadHidesNoCallee(t *testing.T) {
+	for _, from := range []string{"192.0.2.50:5060", "192.0.2.1:5160"} {
+		for _, ahead := range []time.Duration{5 * time.Millisecond, 700 * time.Millisecond} {
+			t.Run(fmt.Sprint(from, " ", ahead), func(t *testing.T) {
+				phone := midCall(true, "<INVITE")
+				anchored := rewrite(clearCoreLeg(phone, from), "o=- 1000", "o=- 3000")
+				wantOwners(t, directoryOf(decoded(t, phone, delayed(anchored, -ahead))), phone)
+			})
+		}
+	}
+}
+
 func TestTheDevicesThatACallForksToAreNoRelays(t *testing.T) {
 	ringing := func() *synth.Run {
 		r := digestPhone(0, 0)
