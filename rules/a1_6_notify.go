@@ -23,5 +23,8 @@ var notifyDialog = &rule{ID: "network.notify-dialog", Field: "To", Fault: "does 
 var notifyBody = &rule{ID: "network.notify-body", Field: "Content-Type", Fault: "does not carry the state of its event package", Check: func(c *message) outcome {
 	sign := map[timeline.Package]string{timeline.Reg: "reginfo", timeline.Conference: "conference-info", timeline.MessageSummary: "Messages-Waiting"}
 	p := c.Package()
+	if c.MayHide(p.MediaType()) {
+		return needs(needsReadableBody)
+	}
 	return want(strings.Contains(c.Part(p.MediaType()), sign[p]), p.MediaType(), c.Get(sip.ContentType))
 }}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"imscheck/internal/protocols/identity"
 	"imscheck/internal/timeline"
 )
 
@@ -19,7 +20,7 @@ var bootstrapResponse = &rule{ID: "gba.response", Field: "Authorization", Fault:
 		}
 		o := ok
 		if ids := declaredIdentities(c); len(ids.impis) > 0 && !strings.Contains(own.Value("username"), "tmpi.bsf") {
-			o = oneOf(ids.impis, own.Value("username"), sameIMPI).Citing("TS 34.229-5 A.22").As(labStrict) // or the TMPI
+			o = ids.hasIMPI(own.Value("username")).Citing("TS 34.229-5 A.22").As(labStrict) // or the TMPI
 		}
 		passwords, secret := akaPasswords(c, own.Value("nonce"))
 		return first(verify(own, r.Request.Method, r.Request.Entity, passwords, secret), o)
@@ -41,6 +42,7 @@ func serversOf(impi string) []string {
 
 var bootstrapHost = &rule{ID: "gba.host", Field: "Host", Fault: "is not for the BSF of the UE's home network", Cite: "TS 34.229-5 A.22", Check: func(c *message) outcome {
 	ids := declaredIdentities(c)
+	ids.impis = slices.DeleteFunc(ids.impis, identity.IsIMSI) // a bare one names no network
 	if len(ids.impis) == 0 && c.Timeline.UE.IMPI != "" {
 		ids.impis = []string{c.Timeline.UE.IMPI}
 	}

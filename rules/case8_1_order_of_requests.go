@@ -47,9 +47,12 @@ func arrivesLater(c *message, request, final *timeline.Event) bool {
 	return final.Time.Sub(c.Time) > crossing && !mayBeRepeat
 }
 
-// showsNoResponse reports whether sequence numbers prove that a refresh got no response: the
-// grant before it and the response to this message took the same path, with nothing missed between.
+// showsNoResponse reports whether a REGISTER is proved to have got no response. Either the UE goes on repeating it, or
+// the grant before it and the response to this message took the same numbered path, with nothing missed between.
 func showsNoResponse(c *message, unanswered *timeline.Event) bool {
+	if unanswered.LastSent.Sub(c.Time) > crossing && witness.Retransmissions(c.Timeline, unanswered) > 0 {
+		return true
+	}
 	grant, next := unanswered.Reg.Accepted, c.Final()
 	return grant != nil && next != nil && timeline.SharesNumberedPath(grant, next.SIP) && witness.IsWhole(c.Timeline, grant.Time, next.Time)
 }

@@ -19,7 +19,7 @@ var proxyAuthorization = &rule{ID: "proxy-authorization.response", Field: "Proxy
 		}
 		o := first(echo(own, challenge, ""), protectionQuality(own, challenge))
 		if ids := declaredIdentities(c); len(ids.impis) > 0 {
-			o = first(o, oneOf(ids.impis, own.Value("username"), sameIMPI))
+			o = first(o, ids.hasIMPI(own.Value("username")))
 		}
 		return first(o, verify(own, string(c.Method), c.Body, given(c.Profile.SIPPassword), "sip_password in the profile"))
 	}}

@@ -70,6 +70,16 @@ func sameIMPI(a, b string) bool {
 	return userA == userB && strings.EqualFold(hostA, hostB)
 }
 
+// hasIMPI holds a username to the declared private identities. One that is a bare IMSI leaves the domain open.
+func (ids identities) hasIMPI(name string) outcome {
+	o := oneOf(ids.impis, name, sameIMPI)
+	user, _, _ := strings.Cut(name, "@")
+	if o.Broken() && identity.IsIMSI(user) && slices.Contains(ids.impis, user) {
+		return needs("impi with its domain in the profile")
+	}
+	return o
+}
+
 // wellDerived holds a domain to the IMSI that it must have come from, and leaves the IMSI itself unchecked.
 func wellDerived(c *message, imsi, host string) outcome {
 	host = identity.WithoutNID(host)
@@ -174,7 +184,7 @@ var privateIdentity = &rule{ID: "authorization.username", Field: "Authorization"
 	name := authorizationOf(c).Value("username")
 	user, host, _ := strings.Cut(name, "@")
 	if ids := declaredIdentities(c); len(ids.impis) > 0 {
-		return oneOf(ids.impis, name, sameIMPI)
+		return ids.hasIMPI(name)
 	}
 	if opening := c.Reg.First; !c.Opening && opening != nil {
 		if before := opening.Credentials(sip.Authorization).Value("username"); before != "" && !sameIMPI(before, name) {

@@ -57,7 +57,12 @@ func isFromDevice(m *decode.SIP) bool {
 		// A third-party REGISTER is from a server, whose URI has no user.
 		return m.Address(sip.From).URI.User != "" && !strings.Contains(m.Get(sip.Authorization), "integrity-protected")
 	}
-	return m.Has(sip.PAccessNetworkInfo) || m.Has(sip.PPreferredIdentity) || m.Has(sip.PPreferredService)
+	return m.Has(sip.PAccessNetworkInfo) || m.Has(sip.PPreferredIdentity) || m.Has(sip.PPreferredService) || isEmergencyCallOfDevice(m)
+}
+
+// isEmergencyCallOfDevice knows the INVITE of a UE that never registers, and so may have no other sign, by its IMEI.
+func isEmergencyCallOfDevice(m *decode.SIP) bool {
+	return m.Method == sip.INVITE && IsEmergencyURN(m.URI) && strings.Contains(instanceOf(m.Message), "urn:gsma:imei")
 }
 
 // isToDevice reports whether a message is on its last hop to a UE.

@@ -161,6 +161,19 @@ func (d *Directory) sameDeviceElsewhere(s sighting) *UE {
 			return u
 		}
 	}
+	if instance != "" && s.opensEmergency() && !isName(s.ownName()) {
+		return d.withInstanceElsewhere(instance, s.Src.Addr())
+	}
+	return nil
+}
+
+// withInstanceElsewhere is for an anonymous emergency call, which has nothing but the instance ID to show whose it is.
+func (d *Directory) withInstanceElsewhere(instance string, addr netip.Addr) *UE {
+	for _, u := range slices.Backward(d.active) {
+		if u.instance == instance && u.Addr != addr && !u.forEmergency {
+			return u
+		}
+	}
 	return nil
 }
 
@@ -207,7 +220,11 @@ func (d *Directory) joinConnections(u *UE, s sighting) {
 	if u.Number == d.count {
 		d.count--
 	}
-	u.Number, u.sibling, other.sibling = other.Number, other, u
+	u.Number, u.sibling = other.Number, other
+	// An anonymous call leaves an emergency registration where it is.
+	if other.sibling == nil || isName(s.ownName()) {
+		other.sibling = u
+	}
 	if u.forEmergency && other.standsRegistered && other.lastList != "" {
 		u.DefaultIdentity = other.IMPU
 	}

@@ -5,14 +5,45 @@ import (
 
 	"imscheck/internal/capture"
 	"imscheck/internal/decode"
+	"imscheck/internal/protocols/sip"
 )
 
 // Sent reports whether the gap is in what the UE sent, and not in what it received.
 func (u *UE) Sent(g *decode.Gap) bool { return g.Src == u.Addr || u.sendsSIPFrom(g.Src) }
 
-// owns is false for a gap in the SAs of another UE on the same address.
+// owns is false for a gap in the SAs of another UE on the same address, as any is for a UE that registered without SAs.
 func (u *UE) owns(g *decode.Gap) bool {
-	return g.Identity == "" || !u.sharesHost() || u.hasName(nameKey(g.Identity))
+	if !u.sharesHost() {
+		return true
+	}
+	if g.Identity != "" {
+		return u.hasName(nameKey(g.Identity))
+	}
+	isInSAs := g.Kind == decode.UnopenedESP || g.Kind == decode.MissingESP || g.Kind == decode.UnansweredSYN
+	hasNoSAs := u.registered && !u.secured && !u.SawESP
+	return !isInSAs || !hasNoSAs
+}
+
+// ownerOfConnection returns the UE that has the port of a gap's TCP connection, or nil.
+func (h *host) ownerOfConnection(g *decode.Gap) *UE {
+	src, dst := g.SrcPort, g.DstPort
+	if g.SYN != nil {
+		src, dst = g.SYN.Src.Port(), g.SYN.Dst.Port()
+	}
+	if h.index == nil || g.Src == g.Dst {
+		return nil
+	}
+	port := dst
+	if g.Src == h.addr {
+		port = src
+	}
+	// Several may have the port: the lines of a gateway, phones that announce the same one, or any that listen on that of SIP.
+	u := h.withPort(int(port))
+	isShared := func(other *UE) bool { return other != u && other.hasPort(port) }
+	if u == nil || port == sip.DefaultPort || slices.ContainsFunc(h.ues, isShared) {
+		return nil
+	}
+	return u
 }
 
 // crowd is how many UEs on one address are too many to ask each whether a gap is its own.
@@ -20,6 +51,10 @@ const crowd = 64
 
 // addGap goes by the index in a crowd. That has only the latest UE of each name, which is enough where each is a subscriber.
 func (h *host) addGap(g *decode.Gap) {
+	if u := h.ownerOfConnection(g); u != nil {
+		u.addGap(g)
+		return
+	}
 	if g.Identity != "" && len(h.ues) > crowd {
 		if u := h.withName(nameKey(g.Identity)); u != nil {
 			u.addGap(g)

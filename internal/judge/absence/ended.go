@@ -9,6 +9,7 @@ import (
 	"imscheck/internal/judge/script"
 	"imscheck/internal/protocols/sip"
 	"imscheck/internal/timeline"
+	"imscheck/internal/timeline/witness"
 )
 
 // endedByUE is for a step of the network that the UE's own message did away with.
@@ -46,6 +47,15 @@ func (r Run) ownEnding(s *script.Step, search script.Search) *timeline.Event {
 		return r.leavingSoonAfter(trigger)
 	}
 	return nil
+}
+
+// mayHaveComeBefore reports whether the network's step may be in a gap, so that the UE did not cut the run short.
+func (r Run) mayHaveComeBefore(s *script.Step, search script.Search, ending *timeline.Event) bool {
+	if IsRefusal(s, search) || !r.Mode.FollowsScript() {
+		return false
+	}
+	d := r.ask(s, search.Trigger, search.Trigger.Time, ending.Time)
+	return d != nil && d.Reason == witness.Gap
 }
 
 // leavingSoonAfter returns the de-registration that came while the network still had time to react to a message, or nil.

@@ -22,7 +22,7 @@ func IsRefusal(s *script.Step, search script.Search) bool {
 }
 
 func (r Run) fromNetwork(s *script.Step, search script.Search) Meaning {
-	if own := r.ownEnding(s, search); own != nil {
+	if own := r.ownEnding(s, search); own != nil && !r.mayHaveComeBefore(s, search, own) {
 		return r.endedByUE(s, own)
 	}
 	if IsRefusal(s, search) {

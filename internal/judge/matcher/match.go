@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"imscheck/internal/decode"
 	"imscheck/internal/judge/check"
 	"imscheck/internal/judge/expect"
 	"imscheck/internal/judge/profile"
@@ -113,7 +114,11 @@ func (a *Attempt) timingOf(e *event) *report.Timing {
 // checkStimulus makes the case inconclusive if a message of the network is not as the case needs it.
 func (a *Attempt) checkStimulus(s *script.Step, e *event) {
 	if !s.Needs.Hold(&a.Progress, e) {
-		a.addObstacle(check.Deviation, s.Number, e, fmt.Sprintf("The network's %s lacks %s, which the case needs.", record.Label(e), s.Needs), true)
+		rule, format := check.Deviation, "The network's %s lacks %s, which the case needs."
+		if _, readable := e.Parts(); !readable {
+			rule, format = check.GapRule(&decode.Gap{Kind: decode.Unreadable}), "The body of the network's %s cannot be read, and the case needs %s."
+		}
+		a.addObstacle(rule, s.Number, e, fmt.Sprintf(format, record.Label(e), s.Needs), true)
 		a.rejectStimulus(s, e)
 	}
 	for _, entry := range s.Expect {

@@ -41,7 +41,7 @@ func fromNode(n *yaml.Node) (*Profile, error) {
 		p.dropMalformed("home_domain", &i.HomeDomain)
 	}
 	if len(p.ISIM.IMPI) == usualIMSI && identity.IsIMSI(p.ISIM.IMPI) {
-		p.Notes = append(p.Notes, "has an impi that is a bare IMSI; if the UE adds its domain, write it as imsi")
+		p.Notes = append(p.Notes, "has an impi that is a bare IMSI, so its domain is not checked; add the domain, or write it as imsi")
 	}
 	p.USIM, err = secret.usim()
 	return p, err
