@@ -42,20 +42,27 @@ func (r Run) ownEnding(s *script.Step, search script.Search) *timeline.Event {
 	case s.Status == 487: // the UE's CANCEL is what calls for it
 		return nil
 	case s.Method == sip.INVITE && len(trigger.Responses) > 0:
-		return cmp.Or(firstEnding(trigger), r.deregistrationAfter(trigger))
+		ending := cmp.Or(firstEnding(trigger), r.deregistrationAfter(trigger))
+		if answer := search.Instead; ending != nil && answer != nil && answer.Index < ending.Index {
+			return nil // the network had left the step out by then
+		}
+		return ending
 	case s.IsRequest():
 		return r.leavingSoonAfter(trigger)
 	}
 	return nil
 }
 
-// mayHaveComeBefore reports whether the network's step may be in a gap, so that the UE did not cut the run short.
-func (r Run) mayHaveComeBefore(s *script.Step, search script.Search, ending *timeline.Event) bool {
-	if IsRefusal(s, search) || !r.Mode.FollowsScript() {
-		return false
+// gapBefore returns a gap that may hold the network's step, so that the UE did not cut the run short, or nil.
+func (r Run) gapBefore(ending *timeline.Event, s *script.Step, search script.Search) *witness.Doubt {
+	hasOtherFinal := IsRefusal(s, search) && s.IsFinal()
+	if hasOtherFinal || !r.Mode.FollowsScript() {
+		return nil
 	}
-	d := r.ask(s, search.Trigger, search.Trigger.Time, ending.Time)
-	return d != nil && d.Reason == witness.Gap
+	if d := r.ask(s, search.Trigger, search.Trigger.Time, ending.Time); d != nil && d.Reason == witness.Gap {
+		return d
+	}
+	return nil
 }
 
 // leavingSoonAfter returns the de-registration that came while the network still had time to react to a message, or nil.

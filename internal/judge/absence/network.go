@@ -22,7 +22,10 @@ func IsRefusal(s *script.Step, search script.Search) bool {
 }
 
 func (r Run) fromNetwork(s *script.Step, search script.Search) Meaning {
-	if own := r.ownEnding(s, search); own != nil && !r.mayHaveComeBefore(s, search, own) {
+	if own := r.ownEnding(s, search); own != nil {
+		if d := r.gapBefore(own, s, search); d != nil {
+			return doubted(mode.Absence{Excuse: mode.NetworkUnseen, Essential: s.Stimulus}, s, d)
+		}
 		return r.endedByUE(s, own)
 	}
 	if IsRefusal(s, search) {

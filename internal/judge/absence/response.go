@@ -10,6 +10,7 @@ import (
 	"imscheck/internal/judge/script"
 	"imscheck/internal/protocols/sip"
 	"imscheck/internal/timeline"
+	"imscheck/internal/timeline/witness"
 	"imscheck/report"
 )
 
@@ -22,8 +23,10 @@ func (r Run) wrongResponse(s *script.Step, response *timeline.Event) Meaning {
 		return Meaning{Kind: NotReached}
 	}
 	skippedProvisional := response.IsSuccess() && !s.IsFinal()
-	if d := r.ask(s, nil, asked.Time, response.Time); d != nil && skippedProvisional {
-		return doubted(stakes(s, mode.UEUnseen), s, d)
+	if d := r.ask(s, nil, asked.Time, response.Time); d != nil && !s.IsFinal() {
+		if skippedProvisional || d.Reason == witness.Gap {
+			return doubted(stakes(s, mode.UEUnseen), s, d)
+		}
 	}
 	endsCall := asked.Method == sip.INVITE && !skippedProvisional
 	if ground != "" {

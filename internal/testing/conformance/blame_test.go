@@ -25,6 +25,21 @@ func TestAStepThatAGapMayHoldIsNotEndedByTheUE(t *testing.T) {
 	wantOnlyCause(t, inputOf("12.12", r).want(t, report.Inconclusive, "capture.unreadable"), report.Input)
 }
 
+func TestAProvisionalResponseThatTheCaptureLostIsNobodysFault(t *testing.T) {
+	for id, name := range map[string]string{"12.29": "<183 INVITE", "5GS-7.24": ">183 INVITE"} {
+		r := synth.Case(id, synth.Config{})
+		wantOnlyCause(t, inputOf(id, r).withFrames(without(r, name)).judge(t), report.Input)
+	}
+}
+
+func TestAStepThatTheNetworkLeftOutIsNotEndedByALaterBye(t *testing.T) {
+	for _, id := range []string{"15.8", "H.15.7"} {
+		r := synth.Case(id, synth.Config{})
+		r.Drop("<181 INVITE")
+		wantOnlyCause(t, inputOf(id, r).want(t, report.Inconclusive, "network.deviation"), report.Network)
+	}
+}
+
 func TestABodyThatCannotBeReadIsNoFaultOfTheNetwork(t *testing.T) {
 	for id, name := range map[string]string{"12.13": "<INVITE", "12.2a": "<504 INVITE", "8.1": "<NOTIFY"} {
 		r := synth.Case(id, synth.Config{})
