@@ -63,7 +63,7 @@ func (d *Directory) unmaskRelay(s sighting) {
 		return
 	}
 	if s.Method == sip.REGISTER {
-		d.unmaskEarlierRegistrant(s)
+		d.unmaskRegistrant(s)
 		return
 	}
 	presumed := d.presumedAt(s.Src.Addr())
@@ -174,19 +174,23 @@ func (s sighting) isHopByHop() bool {
 	return s.Status == 100 || answersCancel
 }
 
-// unmaskEarlierRegistrant is for the first REGISTER of an address, which the capture may have after a node's copy of it.
-func (d *Directory) unmaskEarlierRegistrant(s sighting) {
+// unmaskRegistrant is for the first REGISTER of an address. Between two taps, a node's copy may come before its original or after the response.
+func (d *Directory) unmaskRegistrant(s sighting) {
 	if !s.IsRequest() || d.hosts[s.Src.Addr()] != nil {
 		return
 	}
 	other := d.byName[s.ownName()]
-	if other == nil || other.secured || other.Addr == d.named || !isFromDevice(s.SIP) {
+	if other == nil || !isFromDevice(s.SIP) {
 		return
 	}
 	for earlier := range d.sent.like(s) {
-		goesElsewhere := earlier.Dst.Addr() != s.Dst.Addr()
-		if earlier.sender == other && goesElsewhere && s.comesBefore(earlier.sighting) && !areOfTwoDevices(s.Message, earlier.Message) {
+		switch {
+		case earlier.sender != other || earlier.Dst.Addr() == s.Dst.Addr() || areOfTwoDevices(s.Message, earlier.Message):
+		case s.comesBefore(earlier.sighting) && !other.secured && other.Addr != d.named:
 			d.takeForNodeOf(s, other.Addr, func(u *UE) bool { return !u.secured })
+			return
+		case earlier.comesBefore(s) && !s.Has(sip.SecurityClient):
+			d.addNode(wholeAddress(s.Src))
 			return
 		}
 	}

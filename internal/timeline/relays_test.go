@@ -39,11 +39,11 @@ func clearCoreLeg(phone *synth.Run, from string) *synth.Run {
 	return rewrite(leg, "\r\nSecurity-", "\r\nX-", "Max-Forwards: 70", "Max-Forwards: 69", "Max-Forwards: 68", "Max-Forwards: 69", "<sip:192.0.2.1:", "<sip:192.0.2.99:")
 }
 
-func TestATapInTheCoreWhoseClockIsAheadHidesNoUE(t *testing.T) {
+func TestATapInTheCoreWhoseClockDiffersAddsAndHidesNoUE(t *testing.T) {
 	for _, scheme := range []synth.Scheme{synth.Digest, synth.AKA} {
 		for _, from := range []string{"192.0.2.50:5060", "192.0.2.1:5160"} {
 			for _, start := range []string{">REGISTER", ">INVITE", ">PRACK", ">BYE"} {
-				for _, ahead := range []time.Duration{5 * time.Millisecond, 700 * time.Millisecond} {
+				for _, ahead := range []time.Duration{5 * time.Millisecond, 700 * time.Millisecond, -700 * time.Millisecond} {
 					t.Run(fmt.Sprint(scheme, " ", from, " ", start, " ", ahead), func(t *testing.T) {
 						phone := synth.Case("12.12", synth.Config{Scheme: scheme, Plain: true})
 						startAt(phone, start)
