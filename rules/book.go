@@ -8,7 +8,7 @@ import (
 
 var standard = &check.Book{
 	General: defaultTables(), Exceptions: exceptions,
-	Defaults: defaultsOf, ContentTable: contentTableOf,
+	AppendDefaults: appendDefaults, ContentTable: contentTableOf,
 	Protection: protection, RightSPI: rightSPI, RightICV: rightICV,
 	XCAPRequest: xcapRequest, Bootstrapping: bootstrapping,
 	IR92: voLTEProfile, IR92ForXCAP: voLTEProfileForXCAP,

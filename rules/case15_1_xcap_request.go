@@ -2,7 +2,6 @@ package rules
 
 import (
 	"errors"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -23,10 +22,10 @@ var xcapRequest = table(ofCase, "XCAP request",
 // A client that expects a challenge may send its PUT first without the body, as curl does.
 var withContent = is("a PUT", func(c *message) bool {
 	r := c.HTTP
-	if r.Request.Method != http.MethodPut {
+	if r.Request.Method != web.MethodPut {
 		return false
 	}
-	holdsBack := r.Status() == http.StatusUnauthorized || r.Request.Header.Get("Expect") != ""
+	holdsBack := r.Status() == web.StatusUnauthorized || r.Request.Header.Get("Expect") != ""
 	return r.Request.Entity != "" || !holdsBack
 })
 

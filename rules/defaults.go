@@ -6,14 +6,15 @@ import (
 	"imscheck/internal/timeline"
 )
 
-// defaultsOf returns the tables that a message is held to whatever the case.
-func defaultsOf(e *timeline.Event) []*check.Table {
-	if !e.FromUE {
-		return []*check.Table{contentTableOf(e)}
-	}
-	tables := []*check.Table{protection, contentTableOf(e), sessionSpec}
-	if e.Is(sip.REGISTER) {
-		tables = []*check.Table{protection, registerTable, refreshDeadline}
+// appendDefaults adds the tables that a message is held to whatever the case.
+func appendDefaults(tables []*check.Table, e *timeline.Event) []*check.Table {
+	switch {
+	case !e.FromUE:
+		return append(tables, contentTableOf(e))
+	case e.Is(sip.REGISTER):
+		tables = append(tables, protection, registerTable, refreshDeadline)
+	default:
+		tables = append(tables, protection, contentTableOf(e), sessionSpec)
 	}
 	for _, t := range occasional {
 		if t.isFor(e) {
@@ -39,7 +40,7 @@ var occasional = []struct {
 	{forkingTable, func(e *timeline.Event) bool { return endedBy199(e) != nil }},
 }
 
-// contentTableOf returns the one among the Defaults that gives the content of the message.
+// contentTableOf returns the one among the defaults that gives the content of the message.
 func contentTableOf(e *timeline.Event) *check.Table {
 	switch {
 	case !e.FromUE && e.IsRequest():
@@ -52,7 +53,7 @@ func contentTableOf(e *timeline.Event) *check.Table {
 	return responseTableOf(e)
 }
 
-// defaultTables lists every table that Defaults can return, and those for HTTP.
+// defaultTables lists every table that appendDefaults can add, and those for HTTP.
 func defaultTables() []*check.Table {
 	return []*check.Table{registerTable, challengeTable, registeredTable, regTable, subscribedTable, notifyTable, tooBriefTable, badExtensionTable,
 		inviteTable, tryingTable, progressTable, prackTable, updateTable, ringingTable, ackTable, byeTable, incomingTable, forwardedTable,

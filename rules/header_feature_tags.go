@@ -8,9 +8,10 @@ import (
 )
 
 const (
-	mmtelURN = "urn:urn-7:3gpp-service.ims.icsi.mmtel"
-	icsiTag  = "+g.3gpp.icsi-ref"
-	mmtelTag = icsiTag + `="urn%3Aurn-7%3A3gpp-service.ims.icsi.mmtel"`
+	mmtelURN     = "urn:urn-7:3gpp-service.ims.icsi.mmtel"
+	icsiTag      = "+g.3gpp.icsi-ref"
+	mmtelEncoded = "urn%3Aurn-7%3A3gpp-service.ims.icsi.mmtel"
+	mmtelTag     = icsiTag + `="` + mmtelEncoded + `"`
 )
 
 func featureTag(id, name string) *rule {
@@ -31,7 +32,7 @@ var (
 
 func namesMMTel(params sip.Params) bool {
 	for service := range strings.SplitSeq(params.Value(icsiTag), ",") {
-		if strings.EqualFold(sip.Unescape(strings.TrimSpace(service)), mmtelURN) {
+		if service == mmtelEncoded || strings.EqualFold(sip.Unescape(strings.TrimSpace(service)), mmtelURN) {
 			return true
 		}
 	}

@@ -2,11 +2,11 @@ package rules
 
 import (
 	"cmp"
-	"net/http"
 
 	"github.com/beevik/etree"
 
 	"imscheck/internal/decode"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xcap"
 	"imscheck/internal/protocols/xmltree"
 
@@ -46,7 +46,7 @@ var ir92XCAPUser = ir92("xcap-user", "2.2.2", &rule{Field: "Request-URI", Fault:
 }})
 
 func findsNoDocument(x *decode.Exchange) bool {
-	return x.Response != nil && x.Response.Status == http.StatusNotFound && xcap.ParseTarget(x.Request.Target).Node == ""
+	return x.Response != nil && x.Response.Status == web.StatusNotFound && xcap.ParseTarget(x.Request.Target).Node == ""
 }
 
 // writtenService returns the name of the service element that a write is within, or "" for the whole document.
@@ -59,7 +59,7 @@ func writtenService(r *check.Request) string {
 
 // writtenElements returns those of a name in the body of a PUT.
 func writtenElements(r *check.Request, name string) []*etree.Element {
-	if r.Request.Method != http.MethodPut || r.Target.Attribute != "" {
+	if r.Request.Method != web.MethodPut || r.Target.Attribute != "" {
 		return nil
 	}
 	root, err := r.Document.ParseBody(&r.Target, r.Request.Body)
@@ -102,7 +102,7 @@ var ir92KeepsRules = ir92("xcap-rule-kept", "2.3.8, 2.3.9", &rule{Field: "body",
 	r := c.HTTP
 	const toRule = 4 // simservs, the service, ruleset and rule
 	steps := r.Target.Steps
-	if r.Request.Method == http.MethodDelete {
+	if r.Request.Method == web.MethodDelete {
 		isRule := len(steps) == toRule && steps[toRule-1].Name.Local == "rule" && r.Target.Attribute == ""
 		return want(!isRule, "a PUT with rule-deactivated", "a DELETE of the rule").In("Method")
 	}

@@ -7,7 +7,6 @@ import (
 	"imscheck/internal/protocols/sip"
 	"imscheck/internal/support/words"
 	"imscheck/internal/timeline"
-	"imscheck/internal/timeline/witness"
 )
 
 // backoffTable is for the requests that no case is about. 10.1 and 12.2 have the SUBSCRIBE for reg and the INVITE.
@@ -21,9 +20,6 @@ func ignoresBackoff(e *timeline.Event) bool {
 var backsOff = &rule{ID: "retry-after.early", Field: "time", Fault: "came to the same P-CSCF before Retry-After had run out", Check: func(c *message) outcome {
 	if c.Is(sip.REGISTER) && c.Profile.Supports[profile.IR92] && !ir92RetryAfter.Check(c).Holds() {
 		return ok // that rule reports it, with its own clause
-	}
-	if !witness.HasTimestamps(c.Timeline) {
-		return needs("timestamps in the capture")
 	}
 	b := c.Backoff
 	c.ReliesOnNothing() // nothing that the capture could have missed would make it later

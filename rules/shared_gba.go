@@ -2,7 +2,6 @@ package rules
 
 import (
 	"encoding/base64"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"imscheck/internal/esp"
 	"imscheck/internal/esp/aka"
 	"imscheck/internal/protocols/sip"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xmltree"
 )
 
@@ -28,7 +28,7 @@ func recentExchanges(c *message) []*decode.Exchange {
 func issuedBTIDs(c *message) []string {
 	var issued []string
 	for _, x := range recentExchanges(c) {
-		if x.Response == nil || x.Response.Status != http.StatusOK || decode.IsXCAP(x.Request.Message) {
+		if x.Response == nil || x.Response.Status != web.StatusOK || decode.IsXCAP(x.Request.Message) {
 			continue
 		}
 		if root, err := xmltree.Parse(x.Response.Body, nil); err == nil {

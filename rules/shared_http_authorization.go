@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,7 +33,7 @@ var httpCredentials = &rule{ID: "http.credentials", Field: "Authorization", Faul
 			return bad("the scheme Digest", own.Scheme) // Basic would have the password in its value
 		}
 		o := first(httpUsername(c, own), want(samePath(own.Value("uri"), r.Request.Target), `uri="`+r.Request.Target+`"`, `uri="`+own.Value("uri")+`"`))
-		if r.Challenge == nil && r.Realms != "" && r.Status() != http.StatusUnauthorized {
+		if r.Challenge == nil && r.Realms != "" && r.Status() != web.StatusUnauthorized {
 			o = first(o, want(own.Value("realm") != "" && strings.Contains(r.Realms, own.Value("realm")), "the realm of the server's challenge", own.Value("realm")))
 		}
 		if o.Broken() || r.Challenge == nil {

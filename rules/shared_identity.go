@@ -92,13 +92,14 @@ func wellDerived(c *message, imsi, host string) outcome {
 // derivedOrFromISIM is for a domain that the UE derives from the IMSI unless it has an ISIM. An ISIM holds
 // its domain and its identities independently (TS 24.229 5.1.1.1A), and no capture shows that there is none.
 func derivedOrFromISIM(c *message, imsi, host string) outcome {
-	switch {
-	case c.Profile.ISIM.IsSet() || !identity.LooksDerived(imsi, host):
+	if c.Profile.ISIM.IsSet() || !identity.LooksDerived(imsi, host) {
 		return needs(needsIdentity)
-	case identity.IsMisspeltHomeDomain(host): // no operator has such a domain
-		return wellDerived(c, imsi, host)
 	}
-	return wellDerived(c, imsi, host).Hint(unlessFromISIM).OnlyWarn()
+	o := wellDerived(c, imsi, host)
+	if !o.Broken() || identity.IsMisspeltHomeDomain(host) { // no operator has such a domain
+		return o
+	}
+	return o.Hint(unlessFromISIM).OnlyWarn()
 }
 
 const unlessFromISIM = "that is right only if an ISIM holds it, which the profile would tell"

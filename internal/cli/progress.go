@@ -1,12 +1,13 @@
 package cli
 
 import (
+	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
@@ -16,7 +17,7 @@ type progress struct {
 	stopping, done chan struct{}
 }
 
-// startProgress shows a spinner for a total of -1.
+// startProgress takes a total of -1 for a pipe.
 func startProgress(total int64) *progress {
 	if !term.IsTerminal(int(os.Stderr.Fd())) {
 		return nil
@@ -28,22 +29,29 @@ func startProgress(total int64) *progress {
 
 func (p *progress) draw(total int64) {
 	defer close(p.done)
-	var bar *progressbar.ProgressBar
+	shown := ""
 	for wait := 500 * time.Millisecond; ; wait = 100 * time.Millisecond {
 		select {
 		case <-p.stopping:
-			if bar != nil {
-				_ = bar.Finish() // a bar that cannot be drawn is no reason to stop
+			if shown != "" {
+				fmt.Fprint(os.Stderr, "\r"+strings.Repeat(" ", len(shown))+"\r")
 			}
 			return
 		case <-time.After(wait):
+			shown = progressLine(p.read.Load(), total)
+			fmt.Fprint(os.Stderr, "\r"+shown)
 		}
-		if bar == nil {
-			bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription("reading"),
-				progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
-		}
-		_ = bar.Set64(p.read.Load())
 	}
+}
+
+// progressLine never gets shorter, so each covers the one before.
+func progressLine(read, total int64) string {
+	const width, megabyte = 30, 1e6
+	if total <= 0 {
+		return fmt.Sprintf("reading: %d MB", read/megabyte)
+	}
+	read = min(read, total) // a file may grow while it is read
+	return fmt.Sprintf("reading: [%-*s] %3d%% of %d MB", width, strings.Repeat("=", int(width*read/total)), 100*read/total, total/megabyte)
 }
 
 func (p *progress) stop() {

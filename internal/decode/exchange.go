@@ -1,7 +1,6 @@
 package decode
 
 import (
-	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -30,7 +29,7 @@ func IsXCAP(m *web.Message) bool {
 	if strings.Contains(target, "simservs") || strings.Contains(kind, "simservs") {
 		return true
 	}
-	return m.Method == http.MethodPut && strings.Contains(m.Body, "uri.etsi.org/ngn/params/xml/simservs")
+	return m.Method == web.MethodPut && strings.Contains(m.Body, "uri.etsi.org/ngn/params/xml/simservs")
 }
 
 // isBootstrapping knows the Ub interface by its use of Digest AKA, its host or its answer (TS 24.109 4).
@@ -57,7 +56,7 @@ func (f *framer) startHTTP() {
 	if m.Status >= 200 && len(c.http.requests) == 0 {
 		c.abandonBody()
 	}
-	toHEAD := m.Status != 0 && len(c.http.requests) > 0 && c.http.requests[0].Method == http.MethodHead
+	toHEAD := m.Status != 0 && len(c.http.requests) > 0 && c.http.requests[0].Method == web.MethodHead
 	f.http, f.body = m, web.NewBodyReader(m, toHEAD)
 }
 
@@ -153,7 +152,7 @@ func (c *connection) webGap(g *Gap) {
 }
 
 func (c *connection) missedRequest(response *HTTP) {
-	if response.Status != http.StatusRequestTimeout { // which a server may send on an idle connection
+	if response.Status != web.StatusRequestTimeout { // which a server may send on an idle connection
 		c.webGap(&Gap{Kind: MissedRequest, Src: response.Dst.Addr(), Dst: response.Src.Addr(), After: response.Stamp, Before: response.Stamp, Detail: "HTTP"})
 	}
 }

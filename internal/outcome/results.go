@@ -11,7 +11,7 @@ func (ps Procedures) Attach(results []*report.Result) {
 	if len(ps.all) == 0 {
 		return
 	}
-	var owners []owner
+	owners := make([]owner, 0, 4*len(ps.all))
 	for _, p := range ps.all {
 		for _, frame := range p.frames {
 			owners = append(owners, owner{frame, p})
@@ -34,10 +34,10 @@ func (ps Procedures) Attach(results []*report.Result) {
 		}
 		subjects[i], main.told = main, true
 		x.Outcome, x.Call = &main.Outcome, main.call
-		for _, p := range touchedBy(x, owners, func(s *report.Step, p *procedure) bool { return s.Frame == p.StartFrame }) {
-			if p != main {
-				x.OtherOutcomes, p.told = append(x.OtherOutcomes, p.Outcome), true
-			}
+		begun := touchedBy(x, owners, func(s *report.Step, p *procedure) bool { return p != main && s.Frame == p.StartFrame })
+		x.OtherOutcomes = slices.Grow(x.OtherOutcomes, len(begun))
+		for _, p := range begun {
+			x.OtherOutcomes, p.told = append(x.OtherOutcomes, p.Outcome), true
 		}
 	}
 	// A call and its hold are two results. The warnings go to the one that has the INVITE.
@@ -64,7 +64,7 @@ const unscripted = "-"
 
 // touchedBy returns the procedures of the steps that pass a test.
 func touchedBy(x *report.Result, owners []owner, test func(*report.Step, *procedure) bool) []*procedure {
-	var touched []*procedure
+	touched := make([]*procedure, 0, 8)
 	for i := range x.Steps {
 		frame := x.Steps[i].Frame
 		at, _ := slices.BinarySearchFunc(owners, frame, func(o owner, frame int) int { return o.frame - frame })

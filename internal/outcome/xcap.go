@@ -2,12 +2,12 @@ package outcome
 
 import (
 	"fmt"
-	"net/http"
 	"strconv"
 	"strings"
 
 	"imscheck/internal/decode"
 	"imscheck/internal/judge/check"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xmltree"
 	"imscheck/internal/timeline"
 	"imscheck/report"
@@ -36,12 +36,12 @@ func (r *reader) readXCAP() {
 }
 
 func isWrite(x *decode.Exchange) bool {
-	return x.Request.Method == http.MethodPut || x.Request.Method == http.MethodDelete
+	return x.Request.Method == web.MethodPut || x.Request.Method == web.MethodDelete
 }
 
 // isFailedRead leaves out 404, which only says that a service has no settings yet.
 func isFailedRead(x *decode.Exchange) bool {
-	return x.Response != nil && x.Response.Status >= 400 && x.Response.Status != http.StatusNotFound
+	return x.Response != nil && x.Response.Status >= 400 && x.Response.Status != web.StatusNotFound
 }
 
 // isTriedAgain reports whether the UE repeats a request after a challenge or a stale entity tag.
@@ -51,7 +51,7 @@ func isTriedAgain(x *decode.Exchange, later []*decode.Exchange) bool {
 		return false
 	}
 	switch x.Response.Status {
-	case http.StatusUnauthorized, http.StatusProxyAuthRequired, http.StatusPreconditionFailed, http.StatusExpectationFailed:
+	case web.StatusUnauthorized, web.StatusProxyAuthRequired, web.StatusPreconditionFailed, web.StatusExpectationFailed:
 	default:
 		return false
 	}
@@ -80,7 +80,7 @@ func (r *reader) settleXCAP(tries []*decode.Exchange) {
 		}
 		return
 	}
-	isFirstChallenge := response.Status == http.StatusUnauthorized && len(tries) == 1
+	isFirstChallenge := response.Status == web.StatusUnauthorized && len(tries) == 1
 	if isFirstChallenge && !r.showsWebSilence(p, response, "the answer to the XCAP server's challenge") {
 		return
 	}
@@ -91,7 +91,7 @@ func (r *reader) settleXCAP(tries []*decode.Exchange) {
 		return
 	}
 	p.end(report.Refused, report.Network, response.Stamp)
-	p.blame(report.Network, response.Frame, strings.TrimSpace(strconv.Itoa(response.Status)+" "+http.StatusText(response.Status)))
+	p.blame(report.Network, response.Frame, strings.TrimSpace(strconv.Itoa(response.Status)+" "+web.StatusText(response.Status)))
 	p.Reason, p.Advice = quote(response.Reason), xcapAdvice[response.Status]
 	p.Summary = fmt.Sprintf("The XCAP server refused the %s with %s", method, quote(response.Label()))
 	if detail := xcapError(response.Body); detail != "" {
@@ -131,11 +131,11 @@ func xcapError(body string) string {
 }
 
 var xcapAdvice = map[int]string{
-	http.StatusBadRequest:           "Check the request's URI and headers.",
-	http.StatusUnauthorized:         "Check the UE's credentials for XCAP: its password, or its GBA bootstrapping.",
-	http.StatusForbidden:            "Check that the subscriber may use XCAP, and that the identity in the URI is the authenticated one.",
-	http.StatusNotFound:             "Check the XCAP root, and that the subscriber has a simservs document.",
-	http.StatusConflict:             "Check that the service is provisioned, and the body against the server's schema.",
-	http.StatusPreconditionFailed:   "The document has changed since the UE read it, and the UE did not try again.",
-	http.StatusUnsupportedMediaType: "Check that Content-Type fits what the URI selects.",
+	web.StatusBadRequest:           "Check the request's URI and headers.",
+	web.StatusUnauthorized:         "Check the UE's credentials for XCAP: its password, or its GBA bootstrapping.",
+	web.StatusForbidden:            "Check that the subscriber may use XCAP, and that the identity in the URI is the authenticated one.",
+	web.StatusNotFound:             "Check the XCAP root, and that the subscriber has a simservs document.",
+	web.StatusConflict:             "Check that the service is provisioned, and the body against the server's schema.",
+	web.StatusPreconditionFailed:   "The document has changed since the UE read it, and the UE did not try again.",
+	web.StatusUnsupportedMediaType: "Check that Content-Type fits what the URI selects.",
 }

@@ -20,7 +20,9 @@ type Directory struct {
 	hosts    map[netip.Addr]*host
 	byName   map[string]*UE
 	byClient map[netip.Addr]*UE
-	named    netip.Addr
+	// byInstance has the latest ordinary connection of each device.
+	byInstance map[string]*UE
+	named      netip.Addr
 
 	nodes    map[netip.AddrPort]bool // of the network; port 0 stands for a whole address
 	peers    map[netip.Addr]bool     // the hosts that UEs send to
@@ -33,7 +35,7 @@ type Directory struct {
 // NewDirectory returns an empty Directory. If named is valid, that address is a UE whatever it sends.
 func NewDirectory(named netip.Addr) *Directory {
 	return &Directory{named: named, Bootstraps: Bootstraps{}, hosts: map[netip.Addr]*host{}, byName: map[string]*UE{},
-		byClient: map[netip.Addr]*UE{}, nodes: map[netip.AddrPort]bool{}, peers: map[netip.Addr]bool{},
+		byInstance: map[string]*UE{}, byClient: map[netip.Addr]*UE{}, nodes: map[netip.AddrPort]bool{}, peers: map[netip.Addr]bool{},
 		unowned: unowned{strays: map[netip.Addr]*stray{}}}
 }
 
@@ -89,6 +91,7 @@ func (d *Directory) forget(test func(*UE) bool) {
 			left[h] = true
 		}
 		removeKeys(d.byName, u, u.names...)
+		removeKeys(d.byInstance, u, u.instance)
 		removeKeys(d.byClient, u, u.clients...)
 		if u.hosts = nil; u.sibling != nil && u.sibling.sibling == u {
 			u.sibling.sibling = nil

@@ -161,18 +161,9 @@ func (d *Directory) sameDeviceElsewhere(s sighting) *UE {
 			return u
 		}
 	}
-	if instance != "" && s.opensEmergency() && !isName(s.ownName()) {
-		return d.withInstanceElsewhere(instance, s.Src.Addr())
-	}
-	return nil
-}
-
-// withInstanceElsewhere is for an anonymous emergency call, which has nothing but the instance ID to show whose it is.
-func (d *Directory) withInstanceElsewhere(instance string, addr netip.Addr) *UE {
-	for _, u := range slices.Backward(d.active) {
-		if u.instance == instance && u.Addr != addr && !u.forEmergency {
-			return u
-		}
+	// An anonymous emergency call has nothing but the instance ID to show whose it is.
+	if u := d.byInstance[instance]; u != nil && u.Addr != s.Src.Addr() && s.opensEmergency() && !isName(s.ownName()) {
+		return u
 	}
 	return nil
 }

@@ -155,7 +155,7 @@ func (d *Directory) learnIdentity(u *UE, s sighting) {
 	from := s.Address(sip.From).URI
 	if s.Method == sip.REGISTER {
 		if instance := instanceOf(s.Message); instance != u.instance {
-			u.instance = withKey(u, []string{u.instance}, strings.Clone(instance), 1, instances)[0]
+			d.setInstance(u, strings.Clone(instance))
 		}
 		u.registered = true
 		impi := s.Credentials(sip.Authorization).Value("username")
@@ -171,6 +171,14 @@ func (d *Directory) learnIdentity(u *UE, s sighting) {
 	}
 	if d.name(u, from.Raw); u.IMPU == "" && len(u.names) > 0 {
 		u.IMPU = strings.Clone(from.Raw)
+	}
+}
+
+func (d *Directory) setInstance(u *UE, instance string) {
+	removeKeys(d.byInstance, u, u.instance)
+	u.instance = withKey(u, []string{u.instance}, instance, 1, instances)[0]
+	if instance != "" && !u.forEmergency {
+		d.byInstance[instance] = u
 	}
 }
 

@@ -34,6 +34,9 @@ func (d *Directory) translatedSender(s sighting) *UE {
 			return u
 		}
 	}
+	if s.Method == sip.REGISTER {
+		return nil
+	}
 	// In the middle of a call the UE may have shown neither its inner address nor its name.
 	for original := range d.sent.like(s) {
 		if s.isCopyOf(original.sighting) && s.sharesHeader(original.sighting, sip.Via) {

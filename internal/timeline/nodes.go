@@ -57,6 +57,9 @@ func (d *Directory) isRelayed(s sighting) bool {
 	if d.isNode(s) {
 		return true
 	}
+	if s.Has(sip.SecurityVerify) { // it ends at the P-CSCF
+		return false
+	}
 	u := d.byName[nameKey(s.Address(sip.To).URI.Raw)]
 	if u == nil || u.registering == nil || s.Src.Addr() == d.named || !relays(s.SIP, u.registering) {
 		return false
@@ -73,7 +76,7 @@ func (d *Directory) isRelayed(s sighting) bool {
 func relays(onward, original *decode.SIP) bool {
 	goesElsewhere := onward.Src != original.Src && onward.Dst != original.Dst
 	switch {
-	case !goesElsewhere || onward.Time.Sub(original.Time).Abs() > relayTime || onward.Has(sip.SecurityVerify):
+	case !goesElsewhere || onward.Time.Sub(original.Time).Abs() > relayTime:
 		return false
 	case onward.Src.Addr() == original.Dst.Addr():
 		return true

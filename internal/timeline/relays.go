@@ -1,55 +1,14 @@
 package timeline
 
 import (
-	"iter"
 	"net/netip"
 	"slices"
-	"strings"
 
-	"imscheck/internal/capture"
 	"imscheck/internal/protocols/sip"
 )
 
 // This file tells a border controller from a UE where the trace has no registration to do it by.
 // Such a node passes on the UE's P- headers, so what it sends looks like a UE's own.
-
-// recentSendings has the latest messages that any UE sent. A copy follows its original within milliseconds.
-type recentSendings struct {
-	ring [128]sending
-	next int
-	// lastPresumed is the time of the latest whose sender may yet prove to be a node.
-	lastPresumed capture.Time
-}
-
-// lastFew is how many of a UE's messages are searched for the rest of a transaction.
-const lastFew = 8
-
-type sending struct {
-	sighting
-	sender *UE
-}
-
-func (r *recentSendings) add(u *UE, s sighting) {
-	r.ring[r.next], r.next = sending{s, u}, (r.next+1)%len(r.ring)
-	if u.isOnlyPresumed() {
-		r.lastPresumed = s.Time
-	}
-}
-
-// like returns those of the same method and status, and close in time, that came from another address.
-func (r *recentSendings) like(s sighting) iter.Seq[sending] {
-	return func(yield func(sending) bool) {
-		for _, old := range &r.ring {
-			if old.SIP == nil || old.Status != s.Status || old.Method != s.Method || old.Src.Addr() == s.Src.Addr() {
-				continue
-			}
-			isClose := s.Time.Sub(old.Time).Abs() <= relayTime
-			if isClose && old.sender.hosts != nil && !yield(old) {
-				return
-			}
-		}
-	}
-}
 
 // isOnlyPresumed reports whether nothing but headers that a node may pass on has made this a UE.
 func (u *UE) isOnlyPresumed() bool {
@@ -151,23 +110,6 @@ func (d *Directory) unmaskRepeater(s sighting, presumed *UE) {
 	}
 }
 
-// answersALaterHop reports whether a response is to a request that had come further than that of another, presumed, UE.
-func (s sending) answersALaterHop(other sending) bool {
-	own, has := s.request()
-	others, otherHas := other.request()
-	return has && otherHas && other.sender.isOnlyPresumed() && others.hasMoreHopsLeft(own)
-}
-
-// request returns the one that a response answers, if its sender has just received it.
-func (s sending) request() (sighting, bool) {
-	for _, m := range s.sender.held.latest(lastFew) {
-		if !m.fromUE && m.IsRequest() && m.Branch == s.Branch {
-			return m, true
-		}
-	}
-	return sighting{}, false
-}
-
 // isHopByHop is true for the responses that no node passes on.
 func (s sighting) isHopByHop() bool {
 	answersCancel := s.Method == sip.CANCEL && !s.IsRequest()
@@ -194,82 +136,4 @@ func (d *Directory) unmaskRegistrant(s sighting) {
 			return
 		}
 	}
-}
-
-// comesBefore reports whether a message is nearer to the UE than another sighting of it, whatever their times.
-func (s sighting) comesBefore(other sighting) bool {
-	switch {
-	case s.Src.Addr() == other.Dst.Addr():
-		return false
-	case s.Dst.Addr() == other.Src.Addr() || s.hasMoreHopsLeft(other):
-		return true
-	}
-	return s.Body != "" && s.hasOriginOf(other) && namesAnAddressOf(originLine(s.Body), s)
-}
-
-// passesOn reports whether a message carries another one hop further. A node may write its own Call-ID,
-// tags and identity, and the devices that a call forks to share some of those, so no one sign is enough.
-// first is whichever of the two the capture has first.
-func (s sighting) passesOn(original sighting, first sending) bool {
-	if s.Dst.Addr() == original.Dst.Addr() || s.hasMoreHopsLeft(original) {
-		return false
-	}
-	if s.hasOriginOf(original) && namesAnAddressOf(originLine(s.Body), original) {
-		return true
-	}
-	isSameParty := isName(s.ownName()) && s.ownName() == original.ownName()
-	if tag := s.ownTag(); tag != "" && tag == original.ownTag() {
-		return isSameParty || s.CallID == original.CallID
-	}
-	isSameDevice := s.sharesHeader(original, sip.PAccessNetworkInfo) || s.sharesHeader(original, sip.PPreferredIdentity)
-	if !isSameParty || !isSameDevice {
-		return false
-	}
-	return !areOfTwoDevices(s.Message, original.Message) && !s.answersAForkOf(original) && !first.wasRefused()
-}
-
-func areOfTwoDevices(a, b *sip.Message) bool {
-	one, other := instanceOf(a), instanceOf(b)
-	return one != "" && other != "" && one != other
-}
-
-// answersAForkOf reports whether two responses are to one request that proxies took to two places.
-func (s sighting) answersAForkOf(other sighting) bool {
-	if s.IsRequest() || oneHop(s.SIP) || oneHop(other.SIP) {
-		return false
-	}
-	own, others := s.List(sip.Via), other.List(sip.Via)
-	return len(own) > 0 && slices.Contains(others, own[len(own)-1])
-}
-
-// wasRefused reports whether a request has failed, so that one like it may be the UE's next try, from another address.
-func (s sending) wasRefused() bool {
-	return s.IsRequest() && slices.ContainsFunc(s.sender.held.latest(lastFew), func(m sighting) bool { return m.Status >= 300 && m.Branch == s.Branch })
-}
-
-func (s sighting) hasOriginOf(other sighting) bool {
-	origin := originLine(s.Body)
-	return origin != "" && origin == originLine(other.Body)
-}
-
-func (s sighting) hasMoreHopsLeft(original sighting) bool {
-	own, _ := s.Number(sip.MaxForwards)
-	before, has := original.Number(sip.MaxForwards)
-	return has && own > before
-}
-
-func (s sighting) sharesHeader(other sighting, h sip.Header) bool {
-	return s.Has(h) && s.Get(h) == other.Get(h)
-}
-
-// originLine returns the value of o= in an SDP body, or "".
-func originLine(body string) string {
-	_, rest, _ := strings.Cut(body, "\no=")
-	line, _, _ := strings.Cut(rest, "\n")
-	return strings.TrimSpace(line)
-}
-
-// namesAnAddressOf is false for an o= line that any phone of the model may write, as with 127.0.0.1.
-func namesAnAddressOf(origin string, sender sighting) bool {
-	return slices.Contains(strings.Fields(origin), sender.Src.Addr().String())
 }

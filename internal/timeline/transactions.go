@@ -172,7 +172,7 @@ func (t *Timeline) requestOf(response *Event) *Event {
 			return r
 		case branch && method && r.Final() == nil:
 			score = 3
-		case sequence && method:
+		case sequence && method && !response.isOfAnotherFork(r):
 			score = 2
 		case branch && r.Final() == nil && response.FromUE && response.Method != sip.CANCEL && r.Method != sip.CANCEL:
 			score = 1
@@ -182,6 +182,11 @@ func (t *Timeline) requestOf(response *Event) *Event {
 		}
 	}
 	return best
+}
+
+// isOfAnotherFork reports whether a response of the network is in another dialog than a request. Each fork has the same numbers.
+func (e *Event) isOfAnotherFork(request *Event) bool {
+	return !e.FromUE && request.ToTag != "" && e.ToTag != "" && request.ToTag != e.ToTag && request.Branch != e.Branch
 }
 
 func (t *Timeline) addLostRequest(response *Event) *Event {

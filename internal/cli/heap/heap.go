@@ -15,7 +15,7 @@ const (
 	// Below worthwhile the tuning would cost a run with --case more time than it saves.
 	worthwhile = 4 * mib
 	// labRun is the heap that the audit of a few procedures takes, most of it for reading the catalogue.
-	labRun = 12 * mib
+	labRun     = 12 * mib
 	firstBound = 38 * mib
 	// heapPerByte is the most heap that a byte of pure signalling takes.
 	heapPerByte = 2
@@ -46,7 +46,7 @@ func paceSmall(bound uint64) {
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
 	}
-	generous := min(alive*7/2, ample) // fewer collections, for as long as the process stays small
+	generous := min(alive*7/2, ample)        // fewer collections, for as long as the process stays small
 	bound = max(alive+room, generous, bound) // a lower one would not undo the peak
 	debug.SetMemoryLimit(int64(bound))
 	afterCollection(func() { paceSmall(bound) })

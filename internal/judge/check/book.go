@@ -12,9 +12,9 @@ type Book struct {
 	// General has the tables that apply whatever the case, and Exceptions those that a case file may name.
 	General, Exceptions []*Table
 
-	// Defaults returns the tables that a message is held to whatever the case.
-	Defaults func(*timeline.Event) []*Table
-	// ContentTable returns the one among the Defaults that gives the content of the message.
+	// AppendDefaults adds the tables that a message is held to whatever the case.
+	AppendDefaults func([]*Table, *timeline.Event) []*Table
+	// ContentTable returns the one among those that gives the content of the message.
 	ContentTable func(*timeline.Event) *Table
 
 	// Protection is how every message of the UE must travel. RightSPI and RightICV are also raised for ESP that does not open.

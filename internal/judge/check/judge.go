@@ -148,6 +148,9 @@ func (c *Context) report(s *Sheet, step string, t *Table, row *Row, o Outcome, o
 	case !fromUE:
 		f.Level, f.Cause, sentence = report.LevelNote, report.Network, "network's "+sentence
 	case f.Level != report.LevelFail:
+	case soft && c.doubt() != "": // nobody is warned on a guess
+		s.Skip(row.Rule, needsWholeHistory)
+		return report.Pass
 	case soft:
 		if f.Level = report.LevelWarning; only != EveryEdition {
 			sentence += fmt.Sprintf(" (only Rel-%d forbids this)", only)
@@ -161,6 +164,8 @@ func (c *Context) report(s *Sheet, step string, t *Table, row *Row, o Outcome, o
 	f.Message = "The " + sentence + "."
 	return VerdictOf(s.Add(row.Rule, at.Time, f))
 }
+
+const needsWholeHistory = "a capture with no gap in what went before"
 
 // doubt returns why the history that the check read cannot be trusted, or "".
 func (c *Context) doubt() string {

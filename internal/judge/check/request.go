@@ -2,7 +2,6 @@ package check
 
 import (
 	"errors"
-	"net/http"
 	"strings"
 
 	"imscheck/internal/decode"
@@ -28,7 +27,7 @@ type Request struct {
 
 // IsWrite reports whether the request would change the document.
 func (r *Request) IsWrite() bool {
-	return r.Request.Method == http.MethodPut || r.Request.Method == http.MethodDelete
+	return r.Request.Method == web.MethodPut || r.Request.Method == web.MethodDelete
 }
 
 // Status is that of the response, or 0.

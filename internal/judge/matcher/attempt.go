@@ -18,6 +18,7 @@ type Attempt struct {
 	record.Record
 	matcher *Matcher
 	context check.Context
+	tables  [8]*check.Table // room for those of one message
 
 	// own has the messages in Matched.
 	own eventSet

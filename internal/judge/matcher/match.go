@@ -76,10 +76,11 @@ func (a *Attempt) presume(s *script.Step, e *event) {
 	}
 }
 
+// tablesOf is valid until the next call.
 func (a *Attempt) tablesOf(s *script.Step, e *event) []*check.Table {
-	tables := append(slices.Clip(a.Book.Defaults(e)), a.Required(e)...)
+	tables := append(a.Book.AppendDefaults(a.tables[:0], e), a.Required(e)...)
 	if e.FromUE && a.Profile.Supports[profile.IR92] {
-		tables = append(slices.Clip(tables), a.Book.IR92)
+		tables = append(tables, a.Book.IR92)
 	}
 	if a.followsUnfitStimulus(e) {
 		return tables // the exceptions of the case take the right stimulus for granted
@@ -87,7 +88,7 @@ func (a *Attempt) tablesOf(s *script.Step, e *event) []*check.Table {
 	if e.FromUE && len(s.Expect) > 0 && a.Mode.FollowsScript() {
 		return slices.Concat(tables, s.Tables, []*check.Table{expect.Table(check.Unexpected.ID, a.Case.Ground, a.Case.Title, s.Expect)})
 	}
-	return append(slices.Clip(tables), s.Tables...)
+	return append(tables, s.Tables...)
 }
 
 func (a *Attempt) followsUnfitStimulus(e *event) bool {

@@ -1,7 +1,6 @@
 package replay
 
 import (
-	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -10,6 +9,7 @@ import (
 	"imscheck/internal/judge/check"
 	"imscheck/internal/judge/record"
 	"imscheck/internal/judge/script"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xcap"
 	"imscheck/internal/timeline"
 )
@@ -116,7 +116,7 @@ func (a *activation) take(x *decode.Exchange, number string) {
 		if a.makesUpForRefusal() {
 			a.refusal = nil
 		}
-	case touches && o.Status() != http.StatusUnauthorized:
+	case touches && o.Status() != web.StatusUnauthorized:
 		a.refusal, a.refusedWhileOn = &o, a.on != nil
 	case !o.IsWrite() && a.last != nil && !a.last.isOn() && !a.last.isOff(): // a read may show what the write left unknown
 		a.observe(a.last.write)

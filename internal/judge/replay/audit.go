@@ -2,13 +2,13 @@ package replay
 
 import (
 	"fmt"
-	"net/http"
 	"slices"
 
 	"imscheck/internal/decode"
 	"imscheck/internal/judge/check"
 	"imscheck/internal/judge/record"
 	"imscheck/internal/judge/script"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xcap"
 	"imscheck/internal/timeline"
 	"imscheck/report"
@@ -47,7 +47,7 @@ func Audit(cases []*script.Case, t *timeline.Timeline, settings *check.Settings)
 
 func isSettledWrite(x *decode.Exchange) bool {
 	r := check.Request{Exchange: x}
-	return r.IsWrite() && r.Status() != http.StatusUnauthorized
+	return r.IsWrite() && r.Status() != web.StatusUnauthorized
 }
 
 func (r *replay) audit(x *decode.Exchange, cases []*script.Case) {

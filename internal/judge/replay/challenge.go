@@ -2,13 +2,13 @@ package replay
 
 import (
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 
 	"imscheck/internal/decode"
 	"imscheck/internal/judge/check"
 	"imscheck/internal/protocols/sip"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/support/words"
 	"imscheck/internal/timeline"
 	"imscheck/report"
@@ -56,7 +56,7 @@ func (r *replay) follows(challenge *decode.Exchange, holds func(*decode.Exchange
 
 func (r *replay) gotPast(challenge *decode.Exchange) bool {
 	return r.follows(challenge, func(later *decode.Exchange) bool {
-		return later.Request.Dst == challenge.Request.Dst && later.Response != nil && later.Response.Status != http.StatusUnauthorized
+		return later.Request.Dst == challenge.Request.Dst && later.Response != nil && later.Response.Status != web.StatusUnauthorized
 	})
 }
 

@@ -4,7 +4,6 @@ package replay
 
 import (
 	"fmt"
-	"net/http"
 	"net/netip"
 	"slices"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"imscheck/internal/judge/profile"
 	"imscheck/internal/judge/record"
 	"imscheck/internal/judge/script"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xcap"
 	"imscheck/internal/timeline"
 	"imscheck/report"
@@ -91,7 +91,7 @@ func (r *replay) exchange(x *decode.Exchange, number string) effect {
 		r.noteSilence(&o, number)
 		return o
 	}
-	if o.Status() == http.StatusUnauthorized {
+	if o.Status() == web.StatusUnauthorized {
 		if r.keepChallenge(x); number == firstRequest {
 			number = firstChallenge
 		}
@@ -119,7 +119,7 @@ func (r *replay) list(m *decode.HTTP, number string, verdict report.Verdict, det
 
 func (r *replay) apply(o *effect, number string) {
 	switch {
-	case o.Request.Request.Method == http.MethodGet:
+	case o.Request.Request.Method == web.MethodGet:
 		r.seed(o)
 	case o.IsWrite() && o.Status()/100 == 2:
 		r.store(o, number)
@@ -129,9 +129,9 @@ func (r *replay) apply(o *effect, number string) {
 // seed takes in what the response to a GET shows of the document.
 func (r *replay) seed(o *effect) {
 	switch {
-	case o.Status() == http.StatusNotFound:
+	case o.Status() == web.StatusNotFound:
 		r.doc.Missing(&o.Target)
-	case o.Status() == http.StatusOK && o.Unreadable(o.Response) == nil && o.Response.BodyErr == nil:
+	case o.Status() == web.StatusOK && o.Unreadable(o.Response) == nil && o.Response.BodyErr == nil:
 		if root, err := r.doc.ParseBody(&o.Target, o.Response.Body); err == nil && o.Target.CheckBody(root) != nil {
 			r.faultySeed = true
 		}
@@ -146,7 +146,7 @@ func (r *replay) store(o *effect, number string) {
 		o.before[name] = r.doc.Service(name).String()
 	}
 	switch err := o.Unreadable(request); {
-	case request.Method == http.MethodDelete:
+	case request.Method == web.MethodDelete:
 		r.doc.Delete(&o.Target)
 	case err != nil:
 		r.doc.Lose(&o.Target)

@@ -3,7 +3,6 @@ package replay
 import (
 	"cmp"
 	"fmt"
-	"net/http"
 	"slices"
 
 	"imscheck/internal/decode"
@@ -11,6 +10,7 @@ import (
 	"imscheck/internal/judge/profile"
 	"imscheck/internal/judge/record"
 	"imscheck/internal/judge/script"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xcap"
 	"imscheck/internal/timeline"
 	"imscheck/report"
@@ -172,7 +172,7 @@ func (a *activation) endedWhenOff() bool {
 func (a *activation) checkAuthentication() {
 	shown := slices.ContainsFunc(a.timeline.Exchanges, func(x *decode.Exchange) bool {
 		r := check.Request{Exchange: x}
-		authenticates := r.HasCredentials() || r.Status() == http.StatusUnauthorized
+		authenticates := r.HasCredentials() || r.Status() == web.StatusUnauthorized
 		return authenticates && isXCAP(x) // the BSF is another server
 	})
 	first := slices.IndexFunc(a.timeline.Exchanges, func(x *decode.Exchange) bool { return isXCAP(x) && x.Response != nil })

@@ -1,11 +1,11 @@
 package replay
 
 import (
-	"net/http"
 	"slices"
 
 	"imscheck/internal/judge/check"
 	"imscheck/internal/judge/script"
+	"imscheck/internal/protocols/web"
 	"imscheck/internal/protocols/xcap"
 	"imscheck/internal/protocols/xmltree"
 )
@@ -96,7 +96,7 @@ func (a *activation) writesOwnPart(o *effect, now content) bool {
 	switch {
 	case a.service.Kind == script.Switch, a.service.Kind == script.Restriction, len(steps) <= serviceDepth:
 		return true
-	case o.Request.Request.Method != http.MethodPut:
+	case o.Request.Request.Method != web.MethodPut:
 		return false
 	case len(steps) < ruleDepth:
 		return steps[serviceDepth].Name.Local != "NoReplyTimer"

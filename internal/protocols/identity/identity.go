@@ -9,7 +9,16 @@ const (
 )
 
 // IsIMSI reports whether s has the form of one.
-func IsIMSI(s string) bool { return len(s) >= 6 && len(s) <= 15 && strings.Trim(s, "0123456789") == "" }
+func IsIMSI(s string) bool { return len(s) >= 6 && len(s) <= 15 && isDigits(s) }
+
+func isDigits(s string) bool {
+	for _, c := range []byte(s) {
+		if c < '0' || c > '9' {
+			return false
+		}
+	}
+	return true
+}
 
 // HomeDomains returns the home domain for an MNC of the given length. The IMSI
 // does not show that length, so for 0 both candidates are returned.
@@ -31,8 +40,9 @@ func LooksDerived(user, host string) bool {
 
 // WithoutNID drops the label that a private network adds to a home domain.
 func WithoutNID(host string) string {
-	if rest, ok := strings.CutPrefix(strings.ToLower(host), "ims.nid"); ok {
-		_, after, _ := strings.Cut(rest, ".")
+	const label = "ims.nid"
+	if len(host) >= len(label) && strings.EqualFold(host[:len(label)], label) {
+		_, after, _ := strings.Cut(strings.ToLower(host[len(label):]), ".")
 		return "ims." + after
 	}
 	return host
@@ -43,7 +53,7 @@ func codesOf(host string) (mnc, mcc string, ok bool) {
 	codes, hasPrefix := strings.CutPrefix(strings.ToLower(host), prefix)
 	codes, hasSuffix := strings.CutSuffix(codes, suffix)
 	mnc, mcc, _ = strings.Cut(codes, ".mcc")
-	isCode := func(s string) bool { return len(s) == 3 && strings.Trim(s, "0123456789") == "" }
+	isCode := func(s string) bool { return len(s) == 3 && isDigits(s) }
 	return mnc, mcc, hasPrefix && hasSuffix && isCode(mnc) && isCode(mcc)
 }
 

@@ -2,7 +2,6 @@ package web
 
 import (
 	"bytes"
-	"net/http"
 	"strconv"
 	"strings"
 )
@@ -25,7 +24,7 @@ func NewBodyReader(m *Message, toHEAD bool) *BodyReader {
 	r := &BodyReader{}
 	length := m.Header.Get("Content-Length")
 	switch {
-	case toHEAD, m.Status/100 == 1, m.Status == http.StatusNoContent, m.Status == http.StatusNotModified:
+	case toHEAD, m.Status/100 == 1, m.Status == StatusNoContent, m.Status == StatusNotModified:
 	case strings.Contains(strings.ToLower(m.transferCodings()), "chunked"):
 		r.chunked = true
 	case length != "":

@@ -3,11 +3,9 @@
 package web
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
-	"net/http"
-	"slices"
+	"net/textproto"
 	"strconv"
 	"strings"
 
@@ -23,7 +21,7 @@ type Message struct {
 	Version string
 	Status  int // 0 for a request
 	Reason  string
-	Header  http.Header
+	Header  textproto.MIMEHeader
 	// Entity is the body without its transfer coding; Body is without its content coding too.
 	Entity, Body string
 	// BodyErr says why Body could not be had.
@@ -62,7 +60,7 @@ func IsStartLine(line []byte) bool {
 
 // ParseHead reads the start line and headers.
 func ParseHead(head string) (*Message, error) {
-	m := &Message{Head: head, Header: http.Header{}}
+	m := &Message{Head: head, Header: textproto.MIMEHeader{}}
 	lines := strings.Split(strings.TrimRight(head, "\r\n"), "\n")
 	if len(lines) > limits.Headers+1 {
 		return nil, ErrTooManyHeaders
@@ -72,7 +70,7 @@ func ParseHead(head string) (*Message, error) {
 		code, reason, _ := strings.Cut(rest, " ")
 		m.Version, m.Reason = first, reason
 		if m.Status, _ = strconv.Atoi(code); m.Status <= 0 {
-			m.Status = http.StatusBadGateway // a response that is unreadable was not a success
+			m.Status = StatusBadGateway // a response that is unreadable was not a success
 		}
 	} else {
 		last := strings.LastIndexByte(rest, ' ')
@@ -84,7 +82,7 @@ func ParseHead(head string) (*Message, error) {
 		if values := m.Header[name]; len(values) > 0 && folded {
 			values[len(values)-1] += " " + strings.TrimSpace(line)
 		} else if key, value, found := strings.Cut(line, ":"); found {
-			name = http.CanonicalHeaderKey(strings.TrimSpace(key))
+			name = textproto.CanonicalMIMEHeaderKey(strings.TrimSpace(key))
 			m.Header[name] = append(m.Header[name], strings.TrimSpace(value))
 		}
 	}
@@ -97,20 +95,6 @@ func (m *Message) Label() string {
 		return m.Method
 	}
 	return strings.TrimSpace(strconv.Itoa(m.Status) + " " + m.Reason)
-}
-
-// Refusal returns why the standard library's server would refuse this request, or nil.
-func (m *Message) Refusal() error {
-	head := m.Head
-	if codings := m.transferCodings(); strings.HasSuffix(strings.ToLower(codings), "chunked") {
-		// That server takes chunked alone, but RFC 9112 6.1 lets other codings come before it.
-		lines := slices.DeleteFunc(strings.SplitAfter(head, "\n"), func(line string) bool {
-			return strings.HasPrefix(strings.ToLower(line), "transfer-encoding:")
-		})
-		head = strings.Join(lines, "")
-	}
-	_, err := http.ReadRequest(bufio.NewReader(strings.NewReader(head)))
-	return err
 }
 
 func (m *Message) transferCodings() string { return strings.Join(m.Header["Transfer-Encoding"], ",") }
