@@ -176,6 +176,7 @@ var refreshBeforeExpiry = &rule{ID: "session.refresh-late", Field: "time", Fault
 // A refresh at half the interval leaves time for a second try. One in the last quarter is far from that.
 var refreshAtHalf = &rule{ID: "session.refresh-time", Field: "time", Fault: "came far from half the session interval", Cite: "RFC 4028 9, 10", Check: func(c *message) outcome {
 	timer := timerToRefresh(c)
+	c.ReliesOn(timer.Start.Time)
 	elapsed := c.Time.Sub(timer.Start.Time)
 	o := bad(fmt.Sprintf("about %s after frame %d", words.Seconds(timer.Interval/2), timer.Start.Frame), "after "+words.Seconds(elapsed.Round(time.Second)))
 	switch {

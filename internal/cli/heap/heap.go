@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+
+	_ "imscheck/internal/cli/heap/hugepages" // it acts as it is initialised
 )
 
 const (
@@ -23,8 +25,11 @@ const (
 
 // Prepare readies the heap for captures of so many bytes, or with -1 for a pipe. It does nothing if GOGC or GOMEMLIMIT is set.
 func Prepare(input int64, isAudit bool) {
-	isSmall := input >= 0 && input < worthwhile && !isAudit
-	if isSmall || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+		return
+	}
+	if isSmall := input >= 0 && input < worthwhile && !isAudit; isSmall {
+		putOffFirstCollection()
 		return
 	}
 	if limit := memoryCap(); limit > 0 { // speed must give way
@@ -34,6 +39,12 @@ func Prepare(input int64, isAudit bool) {
 	debug.SetGCPercent(-1)
 	useHugePages(int(min(max(heapPerByte*input, labRun), 1536*mib)))
 	paceSmall(firstBound)
+}
+
+// putOffFirstCollection spares a short run any. One would take a third of its time, in page faults on the tables of the libraries.
+func putOffFirstCollection() {
+	usual := debug.SetGCPercent(400)
+	afterCollection(func() { debug.SetGCPercent(usual) })
 }
 
 // paceSmall bounds all that the runtime takes from the system. In a small heap, its own tables and

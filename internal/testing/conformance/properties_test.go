@@ -242,3 +242,19 @@ func TestAResultIsTheSameAloneAndAmongOthers(t *testing.T) {
 		})
 	})
 }
+
+func TestALostMessageBringsNoWarning(t *testing.T) {
+	everyCase(t, func(t *testing.T, id string) {
+		r := synth.Case(id, synth.Config{})
+		in, frames := inputOf(id, r), r.Frames()
+		isWarning := func(f report.Finding) bool { return f.Level == report.LevelWarning }
+		for _, i := range sample(t, between(0, len(frames)), 4) {
+			lossy := in.withFrames(slices.Delete(slices.Clone(frames), i, i+1))
+			for _, in := range []input{lossy, lossy.audit()} {
+				if all := findings(in.judge(t)); slices.ContainsFunc(all, isWarning) {
+					t.Errorf("without frame %d, as %q: %+v", i+1, in.id, all[slices.IndexFunc(all, isWarning)])
+				}
+			}
+		}
+	})
+}
