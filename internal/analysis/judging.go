@@ -120,13 +120,15 @@ const judgedAtOnce = 512
 func (r *run) inParallel(n int, work func(i int)) {
 	var next atomic.Int64
 	var wg sync.WaitGroup
-	for range min(r.workers, n) {
-		wg.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-				work(i)
-			}
-		})
+	worker := func() {
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			work(i)
+		}
 	}
+	for range min(r.workers, n) - 1 {
+		wg.Go(worker)
+	}
+	worker()
 	wg.Wait()
 }
 

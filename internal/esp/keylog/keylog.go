@@ -5,11 +5,11 @@ package keylog
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
 	"strings"
-	"sync"
 
 	"imscheck/internal/esp"
 	"imscheck/internal/esp/aka"
@@ -64,34 +64,36 @@ type lineReaders struct {
 	labels labelScanner
 }
 
-// lineBuffers keeps the buffer for the longest line, which costs more to clear than a small log does to read.
-var lineBuffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, limits.KeyLine) }}
-
 func readLines(text io.Reader, c *collector) {
 	l := &lineReaders{collector: c, states: stateScanner{ring: c.ring, summary: c.summary}, tables: tableScanner{collector: c}, labels: labelScanner{collector: c}}
 	l.sql.tables = &l.tables
-	in := lineBuffers.Get().(*bufio.Reader)
-	defer lineBuffers.Put(in)
-	defer in.Reset(nil)
-	in.Reset(text)
-	for skipping := false; ; {
-		chunk, err := in.ReadSlice('\n')
-		full := errors.Is(err, bufio.ErrBufferFull)
-		if !skipping {
-			c.summary.line++
-			if full {
-				c.summary.LongLines++
-			} else {
-				l.chunk(string(chunk))
-			}
-		}
-		if skipping = full; err != nil && !full {
-			break
+	for in, more := bufio.NewReader(text), true; more; {
+		var line []byte
+		line, more = readLine(in)
+		if c.summary.line++; len(line) > limits.KeyLine {
+			c.summary.LongLines++
+		} else {
+			l.chunk(string(line))
 		}
 	}
 	l.states.flush()
 	l.labels.finish()
 	c.shareOperatorKey(cmp.Or(l.labels.lastOPc, l.labels.lastOP))
+}
+
+// readLine returns a line with its ending, valid until the next call, and whether more follows. Of one over the limit it keeps no more than shows that.
+func readLine(in *bufio.Reader) (line []byte, more bool) {
+	line, err := in.ReadSlice('\n')
+	if errors.Is(err, bufio.ErrBufferFull) {
+		line = bytes.Clone(line)
+	}
+	for errors.Is(err, bufio.ErrBufferFull) {
+		var rest []byte
+		if rest, err = in.ReadSlice('\n'); len(line) <= limits.KeyLine {
+			line = append(line, rest...)
+		}
+	}
+	return line, err == nil
 }
 
 func (l *lineReaders) chunk(text string) {

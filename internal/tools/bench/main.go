@@ -62,7 +62,9 @@ func run() (err error) {
 	if dir, err = filepath.Abs(dir); err != nil {
 		return err
 	}
-	if out, err := exec.Command("go", "build", "-o", filepath.Join(dir, "ims-check"), "./cmd/ims-check").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", filepath.Join(dir, "ims-check"), "./cmd/ims-check")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as a release is built
+	if out, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, out)
 	}
 	example, err := filepath.Abs("examples/8.2-pass.pcap")
