@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"iter"
 	"slices"
+	"sync"
 
 	"github.com/klauspost/compress/s2"
 
@@ -32,22 +33,64 @@ func (c *cursor) compare(other *cursor) int {
 // All yields the entries in their order, any number of times. A change to one may or may not last.
 func (s *Store) All() iter.Seq[*Entry] {
 	return func(yield func(*Entry) bool) {
-		for cursors := s.cursors(); len(cursors) > 0 && s.err == nil; {
-			c := cursors[0]
-			if c.next != nil && !yield(c.next) {
+		s.writing.Wait()
+		s.sortLatest()
+		if len(s.piles) == 0 {
+			slices.Values(s.latest)(yield)
+		} else if s.err == nil {
+			s.err = s.readAhead(yield)
+		}
+	}
+}
+
+// readAhead merges on another goroutine, since reading a result costs about as much as writing it into a report.
+func (s *Store) readAhead(yield func(*Entry) bool) error {
+	const atOnce, ahead = 64, 4
+	batches, stop := make(chan []*Entry, ahead), make(chan struct{})
+	var reading sync.WaitGroup
+	defer reading.Wait()
+	defer close(stop)
+	var readErr error
+	reading.Go(func() {
+		defer close(batches)
+		for cursors := s.cursors(); len(cursors) > 0 && readErr == nil; {
+			var batch []*Entry
+			batch, cursors, readErr = s.merge(cursors, atOnce)
+			select {
+			case batches <- batch:
+			case <-stop:
 				return
 			}
-			if c.next, s.err = c.read(&s.file); c.next == nil {
-				cursors[0], cursors = nil, cursors[1:]
-				continue
-			}
-			// UEs are judged in much the order of their frames, so a cursor seldom falls back far.
-			c.at = c.next.place()
-			for i := 1; i < len(cursors) && cursors[i].compare(c) < 0; i++ {
-				cursors[i-1], cursors[i] = cursors[i], c
+		}
+	})
+	for batch := range batches {
+		for _, e := range batch {
+			if !yield(e) {
+				return nil
 			}
 		}
 	}
+	return readErr
+}
+
+// merge returns up to n further entries, and the cursors that have more.
+func (s *Store) merge(cursors []*cursor, n int) (entries []*Entry, left []*cursor, err error) {
+	for len(cursors) > 0 && len(entries) < n && err == nil {
+		c := cursors[0]
+		if c.next != nil {
+			entries = append(entries, c.next)
+		}
+		if c.next, err = c.read(&s.file); c.next == nil {
+			cursors[0], cursors = nil, cursors[1:]
+			continue
+		}
+		// UEs are judged in much the order of their frames, so a cursor seldom falls back far.
+		c.at = c.next.place()
+		for i := 1; i < len(cursors) && cursors[i].compare(c) < 0; i++ {
+			cursors[i-1], cursors[i] = cursors[i], c
+		}
+	}
+	return entries, cursors, err
 }
 
 // cursors returns one for each pile and one for the rest, in the order of their first entries.
@@ -56,7 +99,7 @@ func (s *Store) cursors() []*cursor {
 	for age, p := range s.piles {
 		all = append(all, &cursor{age: age, at: p.first, blocks: p.blocks})
 	}
-	if s.sortLatest(); len(s.latest) > 0 {
+	if len(s.latest) > 0 {
 		all = append(all, &cursor{age: len(s.piles), at: s.latest[0].place(), inMemory: s.latest})
 	}
 	slices.SortFunc(all, (*cursor).compare)

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"sync"
 
 	"github.com/klauspost/compress/s2"
 
@@ -43,9 +44,12 @@ type Store struct {
 	latestSize int
 	sorted     bool
 	count      int
-	piles      []pile
-	file       spool.File
 	err        error
+
+	// writing must be waited for before the piles or the file are used.
+	writing sync.WaitGroup
+	piles   []pile
+	file    spool.File
 }
 
 // pile is the entries that were moved to the file together, sorted and in compressed blocks.
@@ -78,19 +82,27 @@ func (s *Store) sortLatest() {
 	}
 }
 
+// movePile has another goroutine write the latest entries, since every core waits while results are added.
 func (s *Store) movePile() {
 	s.sortLatest()
-	p := pile{first: s.latest[0].place()}
+	entries := s.latest
+	s.latest, s.latestSize = nil, 0
+	s.writing.Wait()
+	s.writing.Go(func() { s.piles = append(s.piles, writePile(&s.file, entries)) })
+}
+
+func writePile(file *spool.File, entries []*Entry) pile {
+	p := pile{first: entries[0].place()}
 	var coded, block, compressed []byte
-	for i, e := range s.latest {
-		coded = compact.Append(coded[:0], e)
+	for i, e := range entries {
+		coded, entries[i] = compact.Append(coded[:0], e), nil
 		block = append(binary.AppendUvarint(block, uint64(len(coded))), coded...)
-		if len(block) >= blockSize || i == len(s.latest)-1 {
+		if len(block) >= blockSize || i == len(entries)-1 {
 			compressed = s2.Encode(compressed[:cap(compressed)], block)
-			p.blocks, block = append(p.blocks, s.file.Add(compressed)), block[:0]
+			p.blocks, block = append(p.blocks, file.Add(compressed)), block[:0]
 		}
 	}
-	s.piles, s.latest, s.latestSize = append(s.piles, p), nil, 0
+	return p
 }
 
 // Err returns what has cut a reading of the entries short, or nil.
@@ -98,6 +110,7 @@ func (s *Store) Err() error { return s.err }
 
 // Close gives back the memory and the temporary file.
 func (s *Store) Close() {
+	s.writing.Wait()
 	s.file.Close()
 	s.latest, s.piles = nil, nil
 }

@@ -53,7 +53,7 @@ func paceSmall(bound uint64) {
 	const room, ample, small = 24 * mib, 58 * mib, 40 * mib
 	alive := metric("/gc/heap/live:bytes")
 	if alive > small {
-		paceLarge() // for good: a heap that has been large may stay too scattered for a tight bound
+		paceLarge(0) // for good: a heap that has been large may stay too scattered for a tight bound
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
 	}
@@ -63,14 +63,15 @@ func paceSmall(bound uint64) {
 	afterCollection(func() { paceSmall(bound) })
 }
 
-// paceLarge lets the heap grow by at most 160 MiB between collections, or by a quarter if that is more. The
-// runtime would let it double, but much of what UEs keep has no pointers and costs little to mark.
-func paceLarge() {
-	const leastRoom, ampleRoom = 20 * mib, 158 * mib
-	alive := max(metric("/gc/heap/live:bytes"), leastRoom)
-	room := max(min(alive, ampleRoom), alive/4, leastRoom)
-	debug.SetGCPercent(int(100 * room / alive))
-	afterCollection(paceLarge)
+
+// paceLarge lets the heap grow by at most 158 MiB between collections, or by a quarter if that is more. The runtime would
+// let it double, but much of what UEs keep has no pointers and costs little to mark. The goal, in bytes, never falls.
+func paceLarge(goal uint64) {
+	const ampleRoom = 158 * mib
+	alive := max(metric("/gc/heap/live:bytes"), mib)
+	goal = max(goal, alive+max(min(2*alive, ampleRoom), alive/4))
+	debug.SetGCPercent(int(100 * (goal - alive) / alive))
+	afterCollection(func() { paceLarge(goal) })
 }
 
 func afterCollection(next func()) {
