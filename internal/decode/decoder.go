@@ -113,6 +113,7 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 	d.settle(&out, now, false, timersDue)
 	if final {
 		d.settle(&out, now, true, true)
+		d.dropLinks()
 	}
 	slices.SortStableFunc(out.SIP, func(a, b *SIP) int { return cmp.Compare(a.Frame, b.Frame) })
 	slices.SortStableFunc(out.Diameter, func(a, b *Diameter) int { return cmp.Compare(a.Frame, b.Frame) })
@@ -133,6 +134,14 @@ func (d *Decoder) settle(out *Output, now capture.Time, final, timersDue bool) {
 			})
 		}
 		d.collect(out)
+	}
+}
+
+// dropLinks leaves the SAs to the messages that came on them, so that they go as each UE is judged.
+func (d *Decoder) dropLinks() {
+	for i := range d.shards {
+		s := &d.shards[i]
+		s.links, s.ordered, s.spare = nil, nil, nil
 	}
 }
 
