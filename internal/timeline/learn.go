@@ -66,7 +66,7 @@ func (d *Directory) name(u *UE, identity string) {
 	if !isName(key) || u.hasName(key) || len(u.names) >= namesPerUE {
 		return
 	}
-	key = strings.Clone(key)
+	key = u.copyOf(key)
 	if other := d.byName[key]; other != nil && !other.hasSIP && u.hasSIP {
 		d.absorb(u, other)
 	}
@@ -74,6 +74,16 @@ func (d *Directory) name(u *UE, identity string) {
 	if other := d.byName[key]; other == nil || !u.forEmergency || other != u.sibling { // XCAP is the ordinary connection's
 		d.byName[key] = u
 	}
+}
+
+// copyOf returns a text that keeps no message in memory: a part of one that the UE has already, or else a copy.
+func (u *UE) copyOf(text string) string {
+	for _, kept := range [...]string{u.IMPI, u.lastList, u.IMPU} {
+		if at := strings.Index(kept, text); at >= 0 {
+			return kept[at : at+len(text)]
+		}
+	}
+	return strings.Clone(text)
 }
 
 // noteRegistration keeps the little that the directory needs to know of the UE's registration.
@@ -104,7 +114,7 @@ func (d *Directory) learnFromNetwork(u *UE, s sighting) {
 		u.lastList = strings.Clone(list)
 		for i, a := range s.Addresses(sip.PAssociatedURI) {
 			if d.name(u, a.URI.Raw); i == 0 {
-				u.IMPU = strings.Clone(a.URI.Raw)
+				u.IMPU = u.copyOf(a.URI.Raw)
 			}
 		}
 	}
@@ -163,9 +173,10 @@ func (d *Directory) learnIdentity(u *UE, s sighting) {
 			impi = from.User + "@" + from.Host
 		}
 		d.noteMove(u, impi, s)
-		if d.name(u, impi); impi != "" {
-			u.IMPI = strings.Clone(impi)
+		if impi != "" {
+			u.IMPI = u.copyOf(impi)
 		}
+		d.name(u, impi)
 	} else if len(u.names) > 0 || s.ToTag != "" {
 		return
 	}

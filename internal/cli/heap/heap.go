@@ -64,14 +64,15 @@ func paceSmall(bound uint64) {
 }
 
 
+
 // paceLarge lets the heap grow by at most 158 MiB between collections, or by a quarter if that is more. The runtime would
-// let it double, but much of what UEs keep has no pointers and costs little to mark. The goal, in bytes, never falls.
-func paceLarge(goal uint64) {
+// let it double, but much of what UEs keep has no pointers and costs little to mark. Room that it has had, it keeps.
+func paceLarge(room uint64) {
 	const ampleRoom = 158 * mib
 	alive := max(metric("/gc/heap/live:bytes"), mib)
-	goal = max(goal, alive+max(min(2*alive, ampleRoom), alive/4))
-	debug.SetGCPercent(int(100 * (goal - alive) / alive))
-	afterCollection(func() { paceLarge(goal) })
+	room = max(room, min(2*alive, ampleRoom))
+	debug.SetGCPercent(int(100 * max(room, alive/4) / alive))
+	afterCollection(func() { paceLarge(room) })
 }
 
 func afterCollection(next func()) {

@@ -6,6 +6,7 @@ package sdp
 import (
 	"strconv"
 	"strings"
+	"unicode"
 
 	pion "github.com/pion/sdp/v3"
 
@@ -38,6 +39,7 @@ type Media struct {
 	Level
 	// Direction has the session level and the default taken into account.
 	Direction Direction
+	codecs    []Codec
 }
 
 // Direction is a direction attribute.
@@ -78,7 +80,7 @@ func (s *Session) IsHidden() bool { return s != nil && s.Unread && len(s.Lines) 
 
 // Parse never fails: what is wrong with the text is for the rules to say.
 func Parse(text string) *Session {
-	s := &Session{}
+	s := &Session{Lines: make([]string, 0, min(strings.Count(text, "\n")+1, limits.SDPLines))}
 	for line := range strings.Lines(strings.TrimRight(text, "\r\n\x00")) {
 		if len(s.Lines) == limits.SDPLines {
 			s.Unread = true
@@ -96,8 +98,8 @@ func Parse(text string) *Session {
 // readModel gives pion only the b=, a= and m= lines, in the order and with
 // the protocol that it insists on, so that it refuses as little as it can.
 func (s *Session) readModel() {
-	text := []string{"v=0", "o=- 0 0 IN IP4 0.0.0.0", "s=-"}
-	attributes := []string{"t=0 0"}
+	text := append(make([]string, 0, 64), "v=0", "o=- 0 0 IN IP4 0.0.0.0", "s=-")
+	attributes := append(make([]string, 0, 64), "t=0 0")
 	level := &s.Level
 	for _, line := range s.Lines {
 		switch kind, value, _ := strings.Cut(line, "="); kind {
@@ -108,7 +110,7 @@ func (s *Session) readModel() {
 			m.Port, _ = strconv.Atoi(port) // an unreadable port counts as a refused stream
 			s.Media = append(s.Media, m)
 			level = &s.Media[len(s.Media)-1].Level
-			text, attributes = append(append(text, attributes...), "m=audio 9 RTP/AVP 0"), nil
+			text, attributes = append(append(text, attributes...), "m=audio 9 RTP/AVP 0"), attributes[:0]
 		case "c":
 			level.Connection = true
 		case "b":
@@ -120,7 +122,7 @@ func (s *Session) readModel() {
 		}
 	}
 	var model pion.SessionDescription
-	err := model.UnmarshalString(strings.Join(append(text, attributes...), "\r\n") + "\r\n")
+	err := model.UnmarshalString(strings.Join(append(append(text, attributes...), ""), "\r\n"))
 	if s.Unread = err != nil || len(model.MediaDescriptions) != len(s.Media); s.Unread {
 		s.Media = nil
 		return
@@ -130,6 +132,7 @@ func (s *Session) readModel() {
 		m := &s.Media[i]
 		m.bandwidths, m.attributes = from.Bandwidth, from.Attributes
 		m.Direction = m.direction(s.direction(SendRecv))
+		m.readCodecs()
 	}
 }
 
@@ -157,10 +160,19 @@ func (l *Level) Values(name string) []string {
 	var values []string
 	for _, a := range l.attributes {
 		if a.Key == name {
-			values = append(values, strings.Join(strings.Fields(a.Value), " "))
+			values = append(values, singleSpaced(a.Value))
 		}
 	}
 	return values
+}
+
+// singleSpaced has one space between words and none around them.
+func singleSpaced(value string) string {
+	isOtherSpace := func(c rune) bool { return c != ' ' && unicode.IsSpace(c) }
+	if strings.Contains(value, "  ") || strings.ContainsFunc(value, isOtherSpace) {
+		return strings.Join(strings.Fields(value), " ")
+	}
+	return strings.TrimSpace(value)
 }
 
 // Version returns the version in the origin.
@@ -186,31 +198,4 @@ func (s *Session) Audio() *Media {
 func (m *Media) IsRTP() bool {
 	audiovisual := m.Kind == "audio" || m.Kind == "video"
 	return m.Port != 0 && audiovisual && strings.Contains(m.Protocol, "RTP/")
-}
-
-// Codec is one format of a media section.
-type Codec struct {
-	Format string
-	// Name and Rate are empty for a format without an rtpmap.
-	Name, Rate, Channels string
-	Parameters           string // from fmtp
-}
-
-// Codecs returns the formats in the order of the m= line.
-func (m *Media) Codecs() []Codec {
-	byFormat := func(name string) map[string]string {
-		values := map[string]string{}
-		for _, v := range m.Values(name) {
-			format, rest, _ := strings.Cut(v, " ")
-			values[format] = rest
-		}
-		return values
-	}
-	maps, parameters := byFormat("rtpmap"), byFormat("fmtp")
-	codecs := make([]Codec, len(m.Formats))
-	for i, format := range m.Formats {
-		parts := append(strings.Split(maps[format], "/"), "", "")
-		codecs[i] = Codec{format, strings.ToUpper(parts[0]), parts[1], parts[2], parameters[format]}
-	}
-	return codecs
 }

@@ -97,6 +97,9 @@ func (u URI) Identity() string {
 		return strings.ToLower(u.Raw)
 	}
 	host := strings.ToLower(u.Host)
+	if u.isBare(host) {
+		return u.Raw
+	}
 	if u.Port != 0 {
 		host += ":" + strconv.Itoa(u.Port)
 	}
@@ -104,6 +107,13 @@ func (u URI) Identity() string {
 		return u.Scheme + ":" + host
 	}
 	return u.Scheme + ":" + Unescape(u.User) + "@" + host
+}
+
+// isBare reports whether the URI is written as sip:user@host and no more, with this spelling of its host.
+func (u URI) isBare(host string) bool {
+	rest, isSIP := strings.CutPrefix(u.Raw, "sip:")
+	user, written, _ := cutByte(rest, '@')
+	return isSIP && user != "" && written == host && strings.IndexByte(user, '%') < 0
 }
 
 // SameIdentity compares the URIs without their parameters.
