@@ -63,8 +63,6 @@ func paceSmall(bound uint64) {
 	afterCollection(func() { paceSmall(bound) })
 }
 
-
-
 // paceLarge lets the heap grow by at most 158 MiB between collections, or by a quarter if that is more. The runtime would
 // let it double, but much of what UEs keep has no pointers and costs little to mark. Room that it has had, it keeps.
 func paceLarge(room uint64) {

@@ -9,22 +9,25 @@ const (
 	// chunk is the step by which the runtime maps more heap. Advice on one does not reach the next.
 	chunk    = 4 << 20
 	hugePage = 2 << 20
-	// madvCollapse turns small pages that are in use into a huge one, from Linux 6.1 on.
-	madvCollapse = 25
+	// large is a size that the runtime puts after all that has been allocated so far.
+	large = 64 << 10
 )
 
-// marker is large, so the runtime puts it after all that has been allocated so far.
-var marker []byte
+// filler makes an allocation escape to the heap.
+var filler []byte
 
+// The huge page that the heap has begun is in small ones already, so it is skipped. MADV_COLLAPSE
+// would join them, but can wait for a second on a busy machine.
 func init() {
-	marker = make([]byte, 64<<10)
-	end := uintptr(unsafe.Pointer(&marker[len(marker)-1]))
-	advise(end&^(chunk-1), chunk, syscall.MADV_HUGEPAGE)
-	advise(end&^(hugePage-1), hugePage, madvCollapse)
-	marker = nil
+	rest := hugePage - endOfHeap(large)%hugePage
+	next := endOfHeap(max(int(rest), large))
+	// The advice changes no byte, and a refusal leaves the pages as they are.
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, next&^(chunk-1), chunk, syscall.MADV_HUGEPAGE)
+	filler = nil
 }
 
-// advise changes no byte of memory. It ignores a refusal, which leaves the pages as they are.
-func advise(start, size, advice uintptr) {
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, start, size, advice)
+// endOfHeap allocates bytes that are never touched, and so take no memory. It returns the address of the last.
+func endOfHeap(size int) uintptr {
+	filler = make([]byte, size)
+	return uintptr(unsafe.Pointer(&filler[size-1]))
 }
