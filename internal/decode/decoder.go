@@ -104,6 +104,7 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 		clear(s.queue) // or they would keep their batch in memory
 		s.queue = s.queue[:0]
 	})
+	d.shareTCPBudget()
 	var out Output
 	timersDue := final || now.Sub(d.timersChecked).Abs() >= timersEvery
 	if timersDue {
@@ -120,6 +121,18 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 	slices.SortStableFunc(out.Exchanges, func(a, b *Exchange) int { return cmp.Compare(a.Request.Frame, b.Request.Frame) })
 	slices.SortStableFunc(out.Gaps, func(a, b *Gap) int { return cmp.Compare(a.Before.Frame, b.Before.Frame) })
 	return out
+}
+
+// shareTCPBudget evens out what the shards have left, since one has all the connections of a NAT or a load generator.
+func (d *Decoder) shareTCPBudget() {
+	left := 0
+	for i := range d.shards {
+		left += d.shards[i].tcpBudget
+	}
+	for i := range d.shards {
+		share := left / (shardCount - i)
+		d.shards[i].tcpBudget, left = share, left-share
+	}
 }
 
 // settle retries held ESP and checks the timers, and does so again if that turned up more keys.

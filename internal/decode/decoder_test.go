@@ -2,6 +2,7 @@ package decode
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"imscheck/internal/capture"
 	"imscheck/internal/esp"
 	"imscheck/internal/protocols/inet"
+	"imscheck/internal/support/limits"
 	"imscheck/internal/testing/synth"
 )
 
@@ -193,5 +195,18 @@ func TestARefusedConnectionNamesItsReset(t *testing.T) {
 	gaps := decodePackets(packets, r).Gaps
 	if len(gaps) != 1 || gaps[0].Kind != UnansweredSYN || gaps[0].Reset.Frame != gaps[0].After.Frame+1 {
 		t.Errorf("got %+v", gaps)
+	}
+}
+
+func TestOnePairOfAddressesMayHaveMostOfTheTCPBudget(t *testing.T) {
+	const connections = 2 * limits.TCPBudget / shardCount / connectionOverhead
+	r := stream(sipMessage("OPTIONS", "Content-Length: 0\r\n", ""))
+	for port := range uint16(connections - 1) {
+		m := *r.Messages[0]
+		m.Path.UE = netip.AddrPortFrom(m.Path.UE.Addr(), 20000+port)
+		r.Messages = append(r.Messages, &m)
+	}
+	if out := decodePackets(r.Packets(synth.Segmenting{NoHandshake: true})); len(out.SIP) != connections || len(out.Gaps) > 0 {
+		t.Errorf("%d messages of %d, and gaps of the kinds %v", len(out.SIP), connections, kindsOf(out.Gaps))
 	}
 }

@@ -277,3 +277,15 @@ func TestWhichMessagesMarkAUE(t *testing.T) {
 		}
 	}
 }
+
+func TestAPhoneBehindANATNeedsNoRegistrationToBeToldFromItsNeighbour(t *testing.T) {
+	for _, start := range []string{">INVITE", "<INVITE"} {
+		neighbour, phone := digestPhone(1, 0), midCall(start == "<INVITE", start)
+		for i, r := range []*synth.Run{neighbour, phone} {
+			for _, m := range r.Messages {
+				m.Path.UE = netip.AddrPortFrom(shared, uint16(30000+i))
+			}
+		}
+		wantOwners(t, directoryOf(decoded(t, neighbour, phone)), neighbour, phone)
+	}
+}

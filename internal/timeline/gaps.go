@@ -40,7 +40,11 @@ func (h *host) ownerOfConnection(g *decode.Gap) *UE {
 	// Several may have the port: the lines of a gateway, phones that announce the same one, or any that listen on that of SIP.
 	u := h.withPort(int(port))
 	isShared := func(other *UE) bool { return other != u && other.hasPort(port) }
-	if u == nil || port == sip.DefaultPort || slices.ContainsFunc(h.ues, isShared) {
+	if u == nil || port == sip.DefaultPort {
+		return nil
+	}
+	// A crowd is behind a NAT or in a load generator, where each connection has a port of its own.
+	if len(h.ues) <= crowd && slices.ContainsFunc(h.ues, isShared) {
 		return nil
 	}
 	return u

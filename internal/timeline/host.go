@@ -172,7 +172,7 @@ func weigh(holds bool, weight int) int {
 }
 
 // isNewcomer is for a message with no sign of any UE at its address. It is of a
-// further one if it starts something, under a name and a listening port of its own.
+// further one if it starts something, under a name and a listening port or inner address of its own.
 func (h *host) isNewcomer(s sighting) bool {
 	starts := s.IsRequest() && s.ToTag == "" && s.Method != sip.OPTIONS && s.Method != sip.CANCEL
 	if !starts || !isName(s.ownName()) || len(h.latest().names) == 0 {
@@ -180,9 +180,17 @@ func (h *host) isNewcomer(s sighting) bool {
 	}
 	isNew := func(port int) bool { return port > 0 && h.withPort(port) == nil }
 	if !s.fromUE {
-		return isNew(sip.ParseURI(s.URI).Port)
+		target := sip.ParseURI(s.URI)
+		return isNew(target.Port) || h.isAnotherBehindNAT(target.Host)
 	}
-	return isNew(sip.ParseHop(s.First(sip.Via)).Port) && isNew(s.Address(sip.Contact).URI.Port)
+	hasOwnPort := isNew(s.TopVia().Port) && isNew(s.Address(sip.Contact).URI.Port)
+	return hasOwnPort || h.isAnotherBehindNAT(s.TopVia().Host)
+}
+
+// isAnotherBehindNAT reports whether a host is an inner address, and not that of the latest UE. Such phones may all listen on one port.
+func (h *host) isAnotherBehindNAT(host string) bool {
+	inner, isAddress := sip.HostAddr(host)
+	return isAddress && h.latest().BehindNAT() && !h.latest().hasAddress(inner)
 }
 
 // registrant returns the UE that sent a REGISTER, or nil for a new one.

@@ -211,7 +211,10 @@ func workbook(edits ...string) string {
 		{"xl/b.xml", `<worksheet><sheetData><row><c r="B2" t="s"><v>0</v></c><c r="D2" t="s"><v>1</v></c><c r="E2" t="s"><v>2</v></c></row>` +
 			`<row><c r="A3"><v>1</v></c><c r="B3"><v>1010000000003</v></c><c r="D3" t="s"><v>3</v></c><c r="E3" t="inlineStr"><is><t>$OPC</t></is></c></row></sheetData></worksheet>`},
 	} {
-		w, _ := archive.Create(strings.NewReplacer(edits...).Replace(part[0]))
+		w, err := archive.Create(strings.NewReplacer(edits...).Replace(part[0]))
+		if err != nil { // an edit has made the name too long for a zip file
+			continue
+		}
 		_, _ = io.WriteString(w, strings.NewReplacer(edits...).Replace(subscribers(part[1])))
 	}
 	_ = archive.Close()

@@ -54,6 +54,11 @@ var shapes = []shape{
 	}},
 	{"one address, IMS AKA", func(c synth.Config) share { return behindOneAddress("8.2", c) }},
 	{"one address, SIP digest and a call", func(c synth.Config) share { return behindOneAddress("H.15.7", c) }},
+	{"one address, TCP and a lost INVITE", func(c synth.Config) share {
+		c.TCP = true
+		r := movedToOneAddress(synth.Case("H.15.7", c))
+		return share{packets: slices.DeleteFunc(sealed(r), func(p synth.Packet) bool { return p.Completes == r.Find(">INVITE") })}
+	}},
 	{"calls with audio at once", func(c synth.Config) share {
 		r := synth.Case("8.1", c)
 		speech := r.Speak()
@@ -93,15 +98,19 @@ func ofAnotherRun(c synth.Config) *synth.Run {
 
 func behindOneAddress(id string, c synth.Config) share {
 	c.TCP = false
-	r := synth.Case(id, c)
+	r := movedToOneAddress(synth.Case(id, c))
+	return share{packets: sealed(r), keys: r.Log()}
+}
+
+func movedToOneAddress(r *synth.Run) *synth.Run {
 	for _, m := range r.Messages {
 		port := m.Path.UE.Port()
 		if inClear := m.Path.ToUE == 0; inClear {
-			port = uint16(30000 + c.Number)
+			port = uint16(30000 + r.Number)
 		}
 		m.Path.UE = netip.AddrPortFrom(netip.MustParseAddr("203.0.113.9"), port)
 	}
-	return share{packets: sealed(r), keys: r.Log()}
+	return r
 }
 
 // measureShapes audits each shape at two sizes, and prints how the CPU time grows.
