@@ -57,20 +57,22 @@ func paceSmall(bound uint64) {
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
 	}
-	generous := min(alive*7/2, ample)        // fewer collections, for as long as the process stays small
+	generous := min(alive*3, ample)        // fewer collections, for as long as the process stays small
 	bound = max(alive+room, generous, bound) // a lower one would not undo the peak
 	debug.SetMemoryLimit(int64(bound))
 	afterCollection(func() { paceSmall(bound) })
 }
 
-// paceLarge lets the heap grow by at most 158 MiB between collections, or by a quarter if that is more. The runtime would
-// let it double, but much of what UEs keep has no pointers and costs little to mark. Room that it has had, it keeps.
-func paceLarge(room uint64) {
-	const ampleRoom = 158 * mib
+
+// paceLarge lets the heap treble while that keeps it modest, and then grow by 158 MiB between collections, or by a quarter
+// if that is more. Much of what UEs keep has no pointers and costs little to mark. leastRoom is what it has had already.
+func paceLarge(leastRoom uint64) {
+	const modest, ampleRoom = 390 * mib, 158 * mib
 	alive := max(metric("/gc/heap/live:bytes"), mib)
-	room = max(room, min(2*alive, ampleRoom))
-	debug.SetGCPercent(int(100 * max(room, alive/4) / alive))
-	afterCollection(func() { paceLarge(room) })
+	leastRoom = max(leastRoom, min(2*alive, ampleRoom))
+	goal := max(min(3*alive, modest), alive+leastRoom, alive+alive/4)
+	debug.SetGCPercent(int(100 * (goal - alive) / alive))
+	afterCollection(func() { paceLarge(leastRoom) })
 }
 
 func afterCollection(next func()) {
