@@ -57,12 +57,11 @@ func paceSmall(bound uint64) {
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
 	}
-	generous := min(alive*3, ample)        // fewer collections, for as long as the process stays small
+	generous := min(alive*3, ample)          // fewer collections, for as long as the process stays small
 	bound = max(alive+room, generous, bound) // a lower one would not undo the peak
 	debug.SetMemoryLimit(int64(bound))
 	afterCollection(func() { paceSmall(bound) })
 }
-
 
 // paceLarge lets the heap treble while that keeps it modest, and then grow by 158 MiB between collections, or by a quarter
 // if that is more. Much of what UEs keep has no pointers and costs little to mark. leastRoom is what it has had already.
