@@ -19,11 +19,17 @@ var verifyMirrors = &rule{ID: "security-verify.mirror", Field: "Security-Verify"
 	mirrors := func(a *timeline.Agreement) bool {
 		return a != nil && sameMechanisms(a.Challenge.Message, sip.SecurityServer, c.Message, sip.SecurityVerify)
 	}
-	if mirrors(a) || slices.ContainsFunc(otherAgreements(c), mirrors) {
+	if mirrors(a) || slices.ContainsFunc(otherAgreements(c), mirrors) || mirrorsKeptSAs(c, a) {
 		return ok
 	}
 	return bad(a.Challenge.Joined(sip.SecurityServer), c.Joined(sip.SecurityVerify))
 }}
+
+// mirrorsKeptSAs is for SAs that a later challenge announced again, as for a further identity. A request may go on mirroring the first.
+func mirrorsKeptSAs(c *message, a *timeline.Agreement) bool {
+	wereKept := c.Reg.Old != nil && slices.Equal(c.Reg.Old.Server, a.Server)
+	return wereKept && c.Method != sip.REGISTER && slices.Equal(c.Mechanisms(sip.SecurityVerify), a.Server)
+}
 
 var (
 	noVerify = noIPsec("security-verify.absent", sip.SecurityVerify)

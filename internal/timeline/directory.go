@@ -135,6 +135,9 @@ func (d *Directory) ownerOf(m *decode.SIP) (*UE, sighting) {
 		}
 		return d.registrant(sent), sent
 	}
+	if d.isEmergencyCallOfNeighbour(sent) {
+		return d.newDevice(sent), sent
+	}
 	for _, find := range [...]func(*Directory, sighting) *UE{(*Directory).ownerBySigns, (*Directory).ownerByAddress} {
 		for _, s := range [...]sighting{sent, received} {
 			if u := find(d, s); u != nil {

@@ -168,6 +168,21 @@ func (d *Directory) sameDeviceElsewhere(s sighting) *UE {
 	return nil
 }
 
+// isEmergencyCallOfNeighbour reports whether an anonymous call is the first sign of a further phone
+// on the address of a NAT. It has no name to be told by, but another IMEI and another address in Via.
+func (d *Directory) isEmergencyCallOfNeighbour(s sighting) bool {
+	if !s.IsRequest() || !isEmergencyCallOfDevice(s.SIP) || isName(s.ownName()) {
+		return false
+	}
+	h := d.hostOf(s)
+	if h == nil || h.withLeg(s.leg()) != nil || h.withInstance(instanceOf(s.Message)) != nil {
+		return false
+	}
+	known := h.latest()
+	stated, isAddress := sip.HostAddr(s.TopVia().Host)
+	return isAddress && known.instance != "" && known.BehindNAT() && stated != known.inner
+}
+
 // movedConnection returns the emergency connection that a REGISTER carries on from a new address (TS 24.229 5.1.6.2A), or nil.
 func (d *Directory) movedConnection(s sighting) *UE {
 	if !s.opensEmergency() {
