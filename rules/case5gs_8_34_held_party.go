@@ -16,6 +16,7 @@ var handsOverCall = &rule{ID: "replaces.held-call", Field: "Refer-To", Fault: "d
 		isDue := func(s timeline.Session) bool {
 			return s.Stands() && !s.IsConference() && s.Call != c.Call && !wasHandedOver(c, s)
 		}
+		c.ReliesOn(c.Timeline.Events[0].Time) // any earlier call may be the one
 		due, named, target := c.Referral.Session(isDue), replacedSession(c), c.Referral.Target
 		if withTarget := sessionWithTarget(c); withTarget != nil && isDue(*withTarget) {
 			due = withTarget

@@ -30,6 +30,9 @@ var hasAnswer = &rule{ID: "sdp.answer-missing", Field: "body", Fault: "leaves th
 		counts := r.IsReliable() || r.IsFinal()
 		return r.SDP != nil && r.Index <= c.Index && counts
 	})
+	if !answered && mayCarryAnswer(c.Request) {
+		return needs(needsRequest)
+	}
 	return want(answered, "an SDP answer, here or in a reliable provisional response", "")
 }}
 
@@ -116,3 +119,11 @@ var answerDirection = eachStream("sdp.answer-direction", "answers with a directi
 	most := mirror(offered)
 	return want(allows(most, m.Direction), fmt.Sprintf("a=%s, as the offer has a=%s", most, offered), "a="+string(m.Direction))
 })
+
+// mayCarryAnswer reports whether the SDP of a PRACK may answer an offer, since the capture lacks the INVITE that would tell.
+func mayCarryAnswer(request *timeline.Event) bool {
+	if !request.Is(sip.PRACK) {
+		return false
+	}
+	return request.Cause == nil || request.Cause.Request.Lost
+}

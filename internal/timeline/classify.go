@@ -92,6 +92,8 @@ func (g register) replyToChallenge() Reply {
 		return Answer
 	case g.givesUpChallenge():
 		return Unprompted
+	case !g.sameCall && g.Src.Addr() != r.Previous.Src.Addr(): // it starts anew from another address
+		return Unprompted
 	case g.claimsNewSAs() && !g.renewsOffer():
 		return Answer // that lacks its response
 	case g.sameCall && r.Scheme == Digest:

@@ -65,6 +65,9 @@ func (t *tracker) purposeOfFirst(g register) (likelier, other Purpose) {
 // purposeOfLost goes by the response and by the UE's next try, for a REGISTER that the capture lacks.
 func (t *tracker) purposeOfLost(g register) (likelier, other Purpose) {
 	r, next := g.Reg, t.nextTry(g.Event)
+	if next != nil && next.CSeq > g.CSeq+1 { // the next try was lost too
+		next = nil
+	}
 	switch granted := g.FinalStatus()/100 == 2; {
 	case g.removesEveryContact(), next != nil && next.asksToLeave():
 		return Deregister, 0

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"imscheck/internal/capture"
+	"imscheck/internal/protocols/sip"
 	"imscheck/internal/timeline"
 	"imscheck/internal/timeline/witness"
 	"imscheck/report"
@@ -40,7 +41,7 @@ func (c *Context) judgeRows(s *Sheet, step string, t *Table, replaced []*Rule, n
 	for *next < len(t.Rows) {
 		row := &t.Rows[*next]
 		*next++
-		switch c.since = 0; {
+		switch c.since = c.presumedSince(t); {
 		case slices.Contains(replaced, row.Rule):
 		case c.Scheme == timeline.UnknownScheme && c.Candidates != nil:
 			*verdict = Worse(*verdict, c.judgeUnderCandidates(s, step, t, row))
@@ -48,6 +49,15 @@ func (c *Context) judgeRows(s *Sheet, step string, t *Table, replaced []*Rule, n
 			*verdict = Worse(*verdict, c.judgeRow(s, step, t, row))
 		}
 	}
+}
+
+// presumedSince returns the start of the history that a table rests on, or 0. The exceptions of
+// a step take an UPDATE to be that step's, which only the course of the call shows.
+func (c *Context) presumedSince(t *Table) capture.Time {
+	if t.Name == "" || c.HTTP != nil || !c.Is(sip.UPDATE) {
+		return 0
+	}
+	return c.Call.Events[0].Time
 }
 
 func (c *Context) applies(row *Row) bool {

@@ -65,6 +65,7 @@ func (a *Attempt) presume(s *script.Step, e *event) {
 	}
 	switch {
 	case !e.Is(sip.REGISTER) || !s.IsScripted() || s.AnyPurpose:
+	case e.UnseenChallenge && s.Reply != timeline.Answer: // the capture lacks the REGISTER of this step
 	case s.Reply == timeline.Reject || s.Reply == timeline.Resync:
 		e.Reply, e.Opening = s.Reply, true
 	case s.Reply == timeline.Answer:

@@ -197,3 +197,21 @@ func ignoring(id string, phone synth.Config, answer int) *synth.Run {
 	r.Linger(5 * time.Second)
 	return r
 }
+
+// Each loss makes a later message look like another. The sample of the properties need not have them.
+func TestLossesThatDisguiseAMessage(t *testing.T) {
+	for _, c := range []struct {
+		id     string
+		frames []int // that are lost
+	}{
+		{"19.5.1", []int{11, 12}}, {"19.5.1", []int{13, 14}}, {"5GS-8.34", []int{30, 35}}, {"5GS-8.34", []int{19, 20}}, {"5GS-7.29", []int{14, 19}},
+		{"5GS-7.25", between(1, 10)}, {"5GS-7.24b", []int{29, 32}}, {"C.30b", []int{1, 3}},
+	} {
+		r := lingering(c.id, synth.Config{})
+		frames := r.Frames()
+		for _, n := range slices.Backward(c.frames) {
+			frames = slices.Delete(frames, n-1, n)
+		}
+		neverFails(t, inputOf(c.id, r).withFrames(frames), c.id+" without frames from", c.frames[0])
+	}
+}

@@ -20,6 +20,9 @@ func (a *account) undelivered() *Doubt {
 	if trigger == nil || !Network.sent(trigger) {
 		return nil
 	}
+	if moved := a.movedAfter(trigger); moved != nil {
+		return &Doubt{Reason: LeftAddress, Frame: moved.Frame}
+	}
 	switch {
 	case len(trigger.Responses) > 0: // the UE took it, however it came
 		return nil
@@ -62,4 +65,20 @@ func isOnReplacedSA(e *timeline.Event) bool {
 		return false
 	}
 	return names(r.Old.Client, e.ESP.SPI) && !names(r.Current.Client, e.ESP.SPI)
+}
+
+// movedAfter returns the REGISTER by which an emergency connection went on from a new address before the time was up, or nil.
+func (a *account) movedAfter(trigger *timeline.Event) *timeline.Event {
+	if !trigger.IsEmergency() || !a.UE.HadAddress(trigger.Dst.Addr()) {
+		return nil
+	}
+	for _, e := range a.Events[trigger.Index:] {
+		if e.Time > a.To {
+			break
+		}
+		if e.FromUE && e.Is(sip.REGISTER) && e.Src.Addr() != trigger.Dst.Addr() {
+			return e
+		}
+	}
+	return nil
 }
