@@ -80,17 +80,23 @@ func (o *outline) readJSON(r io.Reader) (whole bool) {
 
 // mayHaveRecords is false for a log whose lines are all "word: text", and no word a key's. That is YAML too, and slow to read as such.
 func mayHaveRecords(text []byte) bool {
-	if bytes.ContainsAny(text, "[{") || bytes.Count(text, []byte("\r")) > bytes.Count(text, []byte("\n")) {
+	hasBrackets := bytes.IndexByte(text, '[') >= 0 || bytes.IndexByte(text, '{') >= 0
+	if hasBrackets || bytes.Count(text, []byte("\r")) > bytes.Count(text, []byte("\n")) {
 		return true
 	}
+	harmless := map[string]bool{} // a log starts its lines with few words
 	for line := range bytes.Lines(text) {
 		if len(bytes.TrimSpace(line)) == 0 || line[0] == '#' {
 			continue
 		}
 		name, _, _ := bytes.Cut(line, []byte(":"))
+		if harmless[string(name)] {
+			continue
+		}
 		if !isAlnum(line[0]) || fieldOf(string(bytes.TrimSpace(name))).holdsKey() {
 			return true
 		}
+		harmless[string(name)] = true
 	}
 	return false
 }

@@ -99,8 +99,12 @@ func readLine(in *bufio.Reader) (line []byte, more bool) {
 func (l *lineReaders) chunk(text string) {
 	// Escaped bytes are read before unwrapping takes them for JSON's, and again for those that were inside it.
 	text = respellEscapes(unwrap(respellEscapes(text)))
-	for line := range strings.FieldsFuncSeq(text, func(c rune) bool { return c == '\n' || c == '\r' }) {
-		l.line(line)
+	for part := range strings.SplitSeq(text, "\n") {
+		for line := range strings.SplitSeq(part, "\r") {
+			if line != "" {
+				l.line(line)
+			}
+		}
 	}
 }
 

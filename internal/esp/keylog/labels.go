@@ -72,7 +72,7 @@ func (s *labelScanner) line(line string) {
 func (s *labelScanner) word(line string, at int) int {
 	end := wordEnd(line, at)
 	word := line[at:end]
-	if len(s.waiting) > 0 || len(word) >= 32 {
+	if len(s.waiting) > 0 || len(word) >= hexLength {
 		if values, n := readHex(line[at:]); n > 0 {
 			for i, v := range values {
 				if i == 0 || len(s.waiting) > 0 {

@@ -171,7 +171,7 @@ func mayBeHeader(line string) bool {
 	if len(line) > longestHeader || start == "" || unicode.IsDigit(rune(start[0])) {
 		return false
 	}
-	isValue := func(word string) bool { _, n := readHex(word); return n > 0 }
+	isValue := func(word string) bool { return len(word) >= hexLength && startsWithValue(word) }
 	return !hasWord(line, isValue) && hasWord(line, func(word string) bool { return fieldOf(word).holdsKey() })
 }
 

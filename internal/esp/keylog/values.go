@@ -8,10 +8,17 @@ import (
 	"imscheck/internal/esp/aka"
 )
 
-func isAlnum(c byte) bool {
-	isLetter, isDigit := c|0x20 >= 'a' && c|0x20 <= 'z', c >= '0' && c <= '9'
-	return isLetter || isDigit
-}
+func isAlnum(c byte) bool { return alnums[c] }
+
+// alnums spares each byte of a key a branch that no processor can predict.
+var alnums = func() (all [256]bool) {
+	for _, c := range "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ" {
+		all[c] = true
+	}
+	return all
+}()
+
+func isHexDigit(c byte) bool { return isAlnum(c) && c|0x20 <= 'f' }
 
 func wordEnd(s string, at int) int {
 	for at < len(s) && isAlnum(s[at]) {
@@ -27,16 +34,27 @@ func withoutHexPrefix(s string) string {
 	return s
 }
 
+// hexLength is that of a 128-bit value in one piece.
+const hexLength = 2 * len(aka.Block{})
+
+func startsWithValue(s string) bool {
+	_, n := readHex(s)
+	return n > 0
+}
+
 // readHex reads one or two 128-bit values at the start of s, whole or in
 // groups of equal size, and returns how many bytes of s they took.
 func readHex(s string) ([]aka.Block, int) {
-	var value []byte
+	value := make([]byte, 0, 2*len(aka.Block{}))
 	for at, size := 0, 0; ; {
 		end := wordEnd(s, at)
 		word := withoutHexPrefix(s[at:end])
-		var err error
 		isUneven := size != 0 && len(word) != size
-		if value, err = hex.AppendDecode(value, []byte(word)); err != nil || word == "" || isUneven {
+		if word == "" || !isHexDigit(word[0]) || isUneven {
+			return nil, 0
+		}
+		var err error
+		if value, err = hex.AppendDecode(value, []byte(word)); err != nil {
 			return nil, 0
 		}
 		switch size = len(word); {

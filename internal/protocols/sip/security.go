@@ -120,7 +120,7 @@ type Mechanism struct {
 func (m *Message) parseMechanisms(h Header) []Mechanism {
 	all := make([]Mechanism, 0, min(strings.Count(m.Get(h), ","), 16)+m.Count(h))
 	for item := range m.Items(h) {
-		if name, params := Split(item); strings.EqualFold(name, "ipsec-3gpp") {
+		if name, params := Split(item); equalFold(name, "ipsec-3gpp") {
 			all = append(all, parseMechanism(params))
 		}
 	}

@@ -1,8 +1,10 @@
 package sip
 
 import (
+	"encoding/binary"
 	"iter"
 	"math"
+	"math/bits"
 	"net/url"
 	"strings"
 )
@@ -61,17 +63,35 @@ func isToken[Text string | []byte](s Text) bool {
 }
 
 // SameToken compares tokens and media types, which have no case.
-func SameToken(a, b string) bool { return strings.EqualFold(squeeze(a), b) }
+func SameToken(a, b string) bool { return a == b || strings.EqualFold(squeeze(a), b) }
+
+// equalFold is strings.EqualFold, but quicker for what is spelt the same.
+func equalFold(a, b string) bool { return a == b || strings.EqualFold(a, b) }
 
 // stops has the bytes at which a scan for a separator must look closer.
 var stops = [256]bool{',': true, ';': true, '"': true, '<': true}
 
+// nextStop returns the index of the first of the stops from an offset on, or else one past the end.
+func nextStop(s string, at int) int {
+	const ones = 0x0101010101010101
+	for ; at+8 <= len(s); at += 8 { // eight bytes at a time: one that equals a stop turns to zero, and then borrows
+		word := binary.LittleEndian.Uint64([]byte(s[at : at+8]))
+		borrows := ((word ^ ','*ones) - ones) | ((word ^ ';'*ones) - ones) | ((word ^ '"'*ones) - ones) | ((word ^ '<'*ones) - ones)
+		if found := borrows &^ word & (0x80 * ones); found != 0 {
+			return at + bits.TrailingZeros64(found)/8
+		}
+	}
+	for at < len(s) && !stops[s[at]] {
+		at++
+	}
+	return at
+}
+
 // itemEnd returns the index of the first comma or semicolon, whichever is asked
 // for, from an offset on and outside quotes and angle brackets. Without one it is len(s).
 func itemEnd(s string, from int, separator byte) int {
-	for i := from; i < len(s); i++ {
+	for i := nextStop(s, from); i < len(s); i = nextStop(s, i+1) {
 		switch c := s[i]; {
-		case !stops[c]:
 		case c == separator:
 			return i
 		case c == '"':
@@ -202,7 +222,7 @@ func mayBeNamed(item, name string) bool {
 func valueOf(item, name string) (string, bool) {
 	rest := trim(item[len(name):])
 	endsThere := rest == "" || rest[0] == '='
-	if !endsThere || !strings.EqualFold(item[:len(name)], name) {
+	if !endsThere || !equalFold(item[:len(name)], name) {
 		return "", false
 	}
 	return unquote(trim(strings.TrimPrefix(rest, "="))), true

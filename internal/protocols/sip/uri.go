@@ -78,7 +78,7 @@ func HostAddr(host string) (netip.Addr, bool) {
 
 // SameHost compares two hosts, names without case and addresses by value.
 func SameHost(a, b string) bool {
-	if strings.EqualFold(a, b) {
+	if equalFold(a, b) {
 		return true
 	}
 	x, ok := HostAddr(a)
