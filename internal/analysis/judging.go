@@ -14,6 +14,7 @@ import (
 	"imscheck/internal/judge/profile"
 	"imscheck/internal/judge/record"
 	"imscheck/internal/outcome"
+	"imscheck/internal/support/secret"
 	"imscheck/internal/timeline"
 	"imscheck/internal/timeline/witness"
 	"imscheck/report"
@@ -104,7 +105,6 @@ func (r *run) evaluate(ctx context.Context, due []turn) {
 			}
 			if ctx.Err() == nil {
 				r.judge(ev, settings)
-				hideSecrets(ev.results)
 			}
 		})
 		for i := range evaluations {
@@ -137,6 +137,7 @@ func (r *run) judge(ev *evaluation, settings *check.Settings) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			ev.done, ev.crashed, ev.results = true, true, []record.Result{judge.Crashed(ev.ue, fault)}
+			secret.HideIn(&ev.results[0].Result)
 			ev.ue.Discard()
 		}
 	}()
@@ -157,8 +158,14 @@ func (r *run) judge(ev *evaluation, settings *check.Settings) {
 	}
 	ev.results, ev.sipGap, ev.webGap = all.Results, firstGap(t), check.WebGap(t, 0, t.End)
 	r.attachOutcomes(ev, procedures)
+	for i := range ev.results {
+		seal(&ev.results[i].Result, t)
+	}
 	if r.Ladders != NoLadders {
 		ev.ladder = ladderOf(t)
+	}
+	if len(ev.ladder) > 0 || len(ev.obstacles) > 0 {
+		t.KeepTexts()
 	}
 	ev.unseenSide, ev.untimed = witness.OneSided(t), !witness.HasTimestamps(t)
 	ev.unjudged = unjudged(t, ev.results)

@@ -28,13 +28,6 @@ func (s *section) noteAttempt(ue int) {
 	s.attempted, s.attemptedBy[ue] = true, true
 }
 
-// hideSecrets is called on every result before it is stored.
-func hideSecrets(all []record.Result) {
-	for i := range all {
-		secret.HideIn(&all[i].Result)
-	}
-}
-
 // addResult files a result under its requested case. Those of no case go with the first.
 func (r *run) addResult(x *record.Result) {
 	if x.BesideCase {
@@ -68,9 +61,9 @@ func (r *run) concludeSections(in *input) {
 			r.note("Left out: %s that began like %s but took another course; without --case they are judged too.", words.Count(s.bystanders, "procedure"), c.ID)
 		}
 		if s.results == 0 {
-			standIn := []record.Result{{Result: r.obstructed(r.notShown(c, in))}}
-			hideSecrets(standIn)
-			r.addResult(&standIn[0])
+			standIn := r.obstructed(r.notShown(c, in))
+			secret.HideIn(&standIn)
+			r.addResult(&record.Result{Result: standIn})
 		}
 	}
 }

@@ -60,6 +60,11 @@ func Requested(m *sip.Message) (seconds uint32, in sip.Header, ok bool) {
 	return seconds, sip.Expires, ok
 }
 
+func asksToLeave(register *sip.Message) bool {
+	seconds, _, asks := Requested(register)
+	return asks && seconds == 0
+}
+
 // OwnContact returns the Contact in a 200 that stands for the one in the REGISTER.
 func OwnContact(ok, register *sip.Message) (best sip.Address, found bool) {
 	own := register.Address(sip.Contact)

@@ -17,6 +17,7 @@ type held struct {
 	packed   []compact.Packed
 	unpacked []sighting // these follow the packed ones
 	count    int
+	size     int          // of their texts
 	since    capture.Time // of the first
 	// serial counts the messages of the capture up to the first unpacked one.
 	serial int
@@ -45,10 +46,9 @@ func (d *Directory) hold(u *UE, s sighting) {
 	if h.count == 0 {
 		h.since = s.Time
 	}
-	h.unpacked, h.count = append(h.unpacked, s), h.count+1
+	h.unpacked, h.count, h.size = append(h.unpacked, s), h.count+1, h.size+len(s.Raw)
 	if s.fromUE && s.IsRequest() && s.Method == sip.REGISTER {
-		h.leftAt = 0
-		if seconds, _, asks := Requested(s.Message); asks && seconds == 0 {
+		if h.leftAt = 0; asksToLeave(s.Message) {
 			h.leftAt = h.count
 		}
 	}
@@ -69,10 +69,10 @@ func (d *Directory) TakeUnpacked() []*UE {
 // Pack compresses the messages that wait to be judged, which changes nothing but their size. UEs may be packed in parallel.
 func (u *UE) Pack() {
 	h := &u.held
-	h.packed, h.unpacked = append(h.packed, compact.Pack(&u.directory.backlogs, &h.unpacked, new(storage).codeSightings)), nil
+	h.packed, h.unpacked = append(h.packed, compact.Pack(&u.directory.backlogs, &h.unpacked, (*storage)(nil).codeSightings)), nil
 }
 
-// codeSightings takes the room for what it reads from the storage.
+// codeSightings takes the room for what it reads from the storage. It writes without one.
 func (room *storage) codeSightings(c *compact.Coder, all *[]sighting) {
 	compact.Slice(c, all, func(c *compact.Coder, s *sighting) {
 		if c.Bool(&s.fromUE); c.IsReading() {
@@ -83,14 +83,10 @@ func (room *storage) codeSightings(c *compact.Coder, all *[]sighting) {
 }
 
 // latest returns the last n messages, or all if there are fewer. They must not be changed.
-func (h *held) latest(n int) []sighting { return h.unpack(n, new(storage)) }
-
-func (h *held) all() []sighting { return h.latest(h.count) }
-
-func (h *held) unpack(n int, room *storage) []sighting {
+func (h *held) latest(n int) []sighting {
 	parts, count := [][]sighting{h.unpacked}, len(h.unpacked)
 	for i := len(h.packed) - 1; i >= 0 && count < n; i-- {
-		part := compact.Unpack(h.packed[i], room.codeSightings)
+		part := compact.Unpack(h.packed[i], new(storage).codeSightings)
 		parts, count = append(parts, part), count+len(part)
 	}
 	messages := h.unpacked
@@ -100,6 +96,8 @@ func (h *held) unpack(n int, room *storage) []sighting {
 	}
 	return messages[max(count-n, 0):]
 }
+
+func (h *held) all() []sighting { return h.latest(h.count) }
 
 // Held is the number of messages that wait to be judged.
 func (u *UE) Held() int { return u.held.count + len(u.exchanges) }

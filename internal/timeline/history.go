@@ -10,12 +10,12 @@ import (
 // This file packs the state of a UE between two timelines. Each function must list every field of its type; a test holds them to that.
 
 // pastState returns what the last commit left.
-func (u *UE) pastState() history {
+func (u *UE) pastState(texts *compact.Room) history {
 	if u.history == nil {
 		empty := &Registration{}
 		return history{normal: empty, emergency: empty}
 	}
-	return compact.Unpack(*u.history, codeHistory)
+	return compact.UnpackInto(texts, *u.history, codeHistory)
 }
 
 func (u *UE) keepState(h history) {

@@ -10,6 +10,7 @@ import (
 
 	"imscheck/internal/capture"
 	"imscheck/internal/decode"
+	"imscheck/internal/support/compact"
 	"imscheck/internal/testing/synth"
 )
 
@@ -19,7 +20,7 @@ func TestEveryFieldOfTheStateIsPacked(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	leftOut := []string{"call.Events", "call.start"}
+	leftOut := []string{"call.Events", "call.start", "call.snapshots"}
 	for variable, of := range map[string]reflect.Type{"h": reflect.TypeFor[history](), "r": reflect.TypeFor[Registration](), "a": reflect.TypeFor[Agreement](),
 		"call": reflect.TypeFor[Call](), "d": reflect.TypeFor[Dialog](), "w": reflect.TypeFor[decode.Wire](), "at": reflect.TypeFor[capture.Stamp]()} {
 		for field := range of.Fields() {
@@ -48,7 +49,7 @@ func TestTheStateComesBackAsItWas(t *testing.T) {
 	for _, e := range line.Events {
 		e.UseMemo(nil)
 	}
-	got := line.UE.pastState()
+	got := line.UE.pastState(new(compact.Room))
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got.normal, want.normal)
 	}

@@ -95,8 +95,7 @@ func (u *UE) noteRegistration(s sighting) {
 		}
 	case s.Method != sip.REGISTER:
 	case s.IsRequest():
-		seconds, _, asks := Requested(s.Message)
-		u.registering, u.standsRegistered = s.SIP, !asks || seconds > 0
+		u.registering, u.standsRegistered = s.SIP, !asksToLeave(s.Message)
 	case s.IsFinal():
 		u.registering = nil
 		if !s.IsSuccess() && s.Status != 401 {

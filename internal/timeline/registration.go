@@ -51,7 +51,7 @@ type Agreement struct {
 func (t *tracker) register(e *Event) *Registration {
 	signs := t.signsOf(e)
 	t.classify(signs)
-	r := *e.Reg
+	r := t.storage.registrations.copyOf(e.Reg)
 	afresh := e.UnseenChallenge && e.CallID != r.Previous.CallID
 	if afresh || signs.followsLoss {
 		t.missed(decode.MissedRequest, "REGISTER", r.Previous.Stamp, e)
@@ -71,8 +71,7 @@ func (t *tracker) register(e *Event) *Registration {
 	}
 	if e.followsUnseenChallenge() {
 		r.Challenge, r.Temporary, r.Current = nil, nil, nil
-		before := r
-		e.Reg = &before
+		e.Reg = t.storage.registrations.copyOf(r)
 		t.missed(decode.MissedResponse, "401", e.Stamp, e)
 	}
 	if a := r.Temporary; a != nil && e.Reply == Answer && len(a.Client) == 0 {
@@ -91,7 +90,7 @@ func (t *tracker) register(e *Event) *Registration {
 		r.confirm(e)
 		r.Accepted, r.Live = nil, e.Purpose != Deregister
 	}
-	return &r
+	return r
 }
 
 // learnsSchemeFrom reports whether a later REGISTER may show a scheme that the capture has not shown so far.
@@ -174,7 +173,7 @@ func (a *Agreement) Uses(spi uint32) bool {
 }
 
 func (t *tracker) registerResponse(e *Event) *Registration {
-	r, request := *e.Reg, e.Request
+	r, request := t.storage.registrations.copyOf(e.Reg), e.Request
 	if request.SIP != r.Previous && request.Frame != r.Previous.Frame {
 		return e.Reg // a late answer to an earlier try
 	}
@@ -192,11 +191,11 @@ func (t *tracker) registerResponse(e *Event) *Registration {
 	case e.Status == 423:
 		r.MinExpires, _ = e.Number(sip.MinExpires)
 	case e.IsSuccess() && request.Purpose != Query:
-		t.accept(&r, e)
+		t.accept(r, e)
 	case !e.IsSuccess():
 		r.Temporary, r.Live = nil, r.Live && request.Purpose != Initial
 	}
-	return &r
+	return r
 }
 
 // mayStayOnItsSAs reports whether a challenge leaves a REGISTER the SAs that it came on, as C.x does for a further identity.

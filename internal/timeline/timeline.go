@@ -3,6 +3,7 @@ package timeline
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"imscheck/internal/capture"
@@ -42,7 +43,8 @@ const TransactionTimeout = 32 * time.Second
 
 // Track builds the timeline of a UE and leaves the UE as it is.
 func Track(ue *UE, start, end capture.Time) *Timeline {
-	t := &Timeline{UE: ue, Start: start, End: end, state: ue.pastState()}
+	t := &Timeline{UE: ue, Start: start, End: end, storage: storages.Get().(*storage)}
+	t.state = ue.pastState(&t.storage.texts)
 	t.Exchanges = slices.Clone(ue.exchanges)
 	slices.SortStableFunc(t.Exchanges, func(a, b *decode.Exchange) int { return cmp.Compare(a.Request.Time, b.Request.Time) })
 	for _, g := range ue.allGaps() {
@@ -54,7 +56,6 @@ func Track(ue *UE, start, end capture.Time) *Timeline {
 			t.Gaps = append(t.Gaps, &current)
 		}
 	}
-	t.storage = storages.Get().(*storage)
 	t.linkTransactions(inOrder(t.storage.take(&ue.held)))
 	tr := tracker{Timeline: t}
 	tr.restoreCalls()
@@ -88,7 +89,7 @@ func (t *Timeline) missed(kind decode.GapKind, what string, since capture.Stamp,
 		t.lastMissed.Before = sign.Stamp
 		return
 	}
-	t.lastMissed = &decode.Gap{Kind: kind, Src: sign.Dst.Addr(), Dst: sign.Src.Addr(), After: since, Before: sign.Stamp, Count: 1, Detail: what}
+	t.lastMissed = &decode.Gap{Kind: kind, Src: sign.Dst.Addr(), Dst: sign.Src.Addr(), After: since, Before: sign.Stamp, Count: 1, Detail: strings.Clone(what)}
 	t.Gaps = append(t.Gaps, t.lastMissed)
 }
 

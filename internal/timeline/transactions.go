@@ -15,10 +15,10 @@ type sighting struct {
 	fromUE bool
 }
 
-// inOrder sorts by time or by frame. Where they disagree, either the clocks or
+// inOrder may change the list. It sorts by time or by frame. Where they disagree, either the clocks or
 // the file may be the one at fault, so it takes the order that makes more sense as SIP.
 func inOrder(messages []sighting) []sighting {
-	byFrame := slices.Clone(messages)
+	byFrame := messages
 	slices.SortStableFunc(byFrame, func(a, b sighting) int { return cmp.Compare(a.Frame, b.Frame) })
 	earlier := func(a, b sighting) int { return cmp.Compare(a.Time, b.Time) }
 	if slices.IsSortedFunc(byFrame, earlier) {

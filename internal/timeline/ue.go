@@ -162,6 +162,9 @@ func (t *Timeline) Commit() {
 	u := t.UE
 	state := t.state
 	state.calls = t.liveCalls()
+	if slices.ContainsFunc(state.calls, hasSDP) { // it is kept as it is, in the texts of its messages
+		t.KeepTexts()
+	}
 	u.keepState(state)
 	t.Postpone()
 	u.Discard()

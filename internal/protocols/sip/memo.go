@@ -10,8 +10,13 @@ type Memo struct {
 	items [12]string
 }
 
-// UseMemo lends the message an empty Memo, or with nil takes it back. While it has one, it is for one goroutine.
-func (m *Message) UseMemo(memo *Memo) { m.memo = memo }
+// UseMemo lends the message a Memo, which forgets any other, or with nil takes it back. While the message has one, it is for one goroutine.
+func (m *Message) UseMemo(memo *Memo) {
+	if m.memo = memo; memo != nil {
+		memo.from.known, memo.to.known, memo.contact.known, memo.via.known = false, false, false, false
+		memo.offer.known, memo.verify.known, memo.credentials.known = false, false, false
+	}
+}
 
 type remembered[T any] struct {
 	known bool
@@ -51,17 +56,18 @@ func (m *Message) TopVia() Hop {
 
 // Mechanisms returns the IPsec elements of a security header, the most preferred first. They must not be changed.
 func (m *Message) Mechanisms(h Header) []Mechanism {
-	parse := func() []Mechanism { return m.parseMechanisms(h) }
+	var list *remembered[[]Mechanism]
 	switch {
 	case !m.Has(h):
 		return nil
-	case m.memo == nil:
-	case h == m.offerHeader():
-		return m.memo.offer.or(parse)
-	case h == SecurityVerify:
-		return m.memo.verify.or(parse)
+	case m.memo != nil && h == m.offerHeader():
+		list = &m.memo.offer
+	case m.memo != nil && h == SecurityVerify:
+		list = &m.memo.verify
+	default:
+		return m.parseMechanisms(h, nil)
 	}
-	return parse()
+	return list.or(func() []Mechanism { return m.parseMechanisms(h, list.value[:0]) })
 }
 
 // Credentials parses the first line with this header. Of several lines beside an

@@ -117,8 +117,9 @@ type Mechanism struct {
 	Q        float64
 }
 
-func (m *Message) parseMechanisms(h Header) []Mechanism {
-	all := make([]Mechanism, 0, min(strings.Count(m.Get(h), ","), 16)+m.Count(h))
+// parseMechanisms fills room, which is empty, as far as that goes.
+func (m *Message) parseMechanisms(h Header, room []Mechanism) []Mechanism {
+	all := slices.Grow(room, min(strings.Count(m.Get(h), ","), 16)+m.Count(h))
 	for item := range m.Items(h) {
 		if name, params := Split(item); equalFold(name, "ipsec-3gpp") {
 			all = append(all, parseMechanism(params))

@@ -36,6 +36,13 @@ func Read[T any](data string, p *T) {
 	c.Values(p)
 }
 
+// empty readies a writer for the next value, and keeps its memory.
+func (c *Coder) empty() {
+	clear(c.kept)
+	clear(c.shared)
+	c.out, c.kept, c.shared = c.out[:0], c.kept[:0], c.shared[:0]
+}
+
 // IsReading reports whether values are being filled.
 func (c *Coder) IsReading() bool { return c.reading }
 

@@ -2,7 +2,6 @@ package compact
 
 import (
 	"bytes"
-	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/s2"
@@ -29,8 +28,11 @@ type Packed struct {
 	dictionary *s2.Dict // nil for the first few
 }
 
-// scratch is the memory that one value needs while it is packed or unpacked.
-type scratch struct{ plain, compressed []byte }
+// scratch is the memory that one value needs while it is packed.
+type scratch struct {
+	coder      Coder
+	compressed []byte
+}
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
@@ -38,16 +40,16 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 func Pack[T any](p *Packer, value *T, code func(*Coder, *T)) Packed {
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	c := Coder{out: s.plain[:0]}
-	code(&c, value)
-	s.plain = c.out
-	dictionary := p.learn(s.plain)
+	c := &s.coder
+	defer c.empty()
+	code(c, value)
+	dictionary := p.learn(c.out)
 	if dictionary == nil {
-		s.compressed = s2.Encode(s.compressed[:cap(s.compressed)], s.plain)
+		s.compressed = s2.Encode(s.compressed[:cap(s.compressed)], c.out)
 	} else {
-		s.compressed = dictionary.Encode(s.compressed[:cap(s.compressed)], s.plain)
+		s.compressed = dictionary.Encode(s.compressed[:cap(s.compressed)], c.out)
 	}
-	return Packed{bytes.Clone(s.compressed), slices.Clone(c.kept), dictionary}
+	return Packed{bytes.Clone(s.compressed), append([]any(nil), c.kept...), dictionary}
 }
 
 // learn returns the dictionary, or else takes a sample for it.
@@ -63,18 +65,20 @@ func (p *Packer) learn(plain []byte) *s2.Dict {
 }
 
 // Unpack returns a copy of the value that was packed with the same code.
-func Unpack[T any](p Packed, code func(*Coder, *T)) (value T) {
-	s := scratches.Get().(*scratch)
-	defer scratches.Put(s)
-	var err error
+func Unpack[T any](p Packed, code func(*Coder, *T)) T { return UnpackInto(new(Room), p, code) }
+
+// UnpackInto is Unpack with the texts of the value lent by a Room.
+func UnpackInto[T any](room *Room, p Packed, code func(*Coder, *T)) (value T) {
+	size, _ := s2.DecodedLen(p.data) // decoding gives the same error
+	plain, err := room.take(size), error(nil)
 	if p.dictionary == nil {
-		s.plain, err = s2.Decode(s.plain[:cap(s.plain)], p.data)
+		plain, err = s2.Decode(plain, p.data)
 	} else {
-		s.plain, err = p.dictionary.Decode(s.plain[:cap(s.plain)], p.data)
+		plain, err = p.dictionary.Decode(plain, p.data)
 	}
 	if err != nil {
 		panic(err) // Pack wrote the bytes, and nothing else has had them
 	}
-	code(&Coder{reading: true, in: string(s.plain), kept: p.kept}, &value)
+	code(&Coder{reading: true, in: asText(plain), kept: p.kept}, &value)
 	return value
 }
