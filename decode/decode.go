@@ -110,7 +110,7 @@ func Messages(ctx context.Context, keys esp.Keys, files ...capture.File) iter.Se
 func messagesOf(out *decode.Output) []Message {
 	all := make([]Message, 0, len(out.SIP)+2*len(out.Exchanges))
 	for _, m := range out.SIP {
-		all = append(all, fromSIP(m))
+		all = append(all, fromSIP(m.Copy()))
 	}
 	for _, x := range out.Exchanges {
 		all = append(all, fromHTTP(x.Request, x.Request.Method))

@@ -127,7 +127,9 @@ func (t *outcomeTally) add(x *report.Result) {
 	if !t.procedures.IsNew(x) {
 		return
 	}
-	t.total, t.first = t.total+1, cmp.Or(t.first, x)
+	if t.total++; t.total == 1 {
+		t.first = new(*x)
+	}
 	own := outcomeGroup{kind: kindOf(x.Outcome), ending: ending(x), trouble: x.Outcome.Trouble, count: 1, cause: x.Outcome.Cause}
 	if x.Outcome.State == report.Open && orZero(x.Call).AnswerFrame > 0 {
 		own.ending = strings.Replace(own.ending, string(report.Open), "answered and still up at the end", 1)
@@ -141,7 +143,7 @@ func (t *outcomeTally) add(x *report.Result) {
 		}
 	}
 	own.times = callTimes(x)
-	t.groups = append(t.groups, &own)
+	t.groups = append(t.groups, new(own))
 }
 
 func countOf(n int, kind string) string {

@@ -69,6 +69,9 @@ func decisiveFinding(x *report.Result) *report.Finding {
 
 // troubled returns the first of figures.PerOutcome whose procedure did not work, or nil.
 func troubled(x *report.Result) *report.Result {
+	if !hasTrouble(x) {
+		return nil
+	}
 	for part := range figures.PerOutcome(x) {
 		if part.Outcome != nil && part.Outcome.Trouble {
 			return part
@@ -77,7 +80,14 @@ func troubled(x *report.Result) *report.Result {
 	return nil
 }
 
-func hasTrouble(x *report.Result) bool { return troubled(x) != nil }
+func hasTrouble(x *report.Result) bool {
+	for o := range x.Outcomes() {
+		if o.Trouble {
+			return true
+		}
+	}
+	return false
+}
 
 // noteworthy yields the outcome of a result, and those of its others that did not simply complete.
 func noteworthy(x *report.Result) iter.Seq[*report.Result] {

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -112,7 +111,25 @@ var ownContact = slices.Concat(
 	when(and(gruu, not(emergency)), contactGRUU).Only(rel14),
 )
 
-var imeiURN = regexp.MustCompile(`^(?i)<urn:gsma:imei:\d{8}-\d{6}-\d>$`)
+// imeiURN has an N for each digit (RFC 7254 3).
+const imeiURN = "<urn:gsma:imei:NNNNNNNN-NNNNNN-N>"
+
+func isIMEIURN(id string) bool {
+	const digitsFrom = len("<urn:gsma:imei:")
+	if len(id) != len(imeiURN) || !strings.EqualFold(id[:digitsFrom], imeiURN[:digitsFrom]) {
+		return false
+	}
+	for i := digitsFrom; i < len(id); i++ {
+		fits := id[i] == imeiURN[i]
+		if imeiURN[i] == 'N' {
+			fits = id[i] >= '0' && id[i] <= '9'
+		}
+		if !fits {
+			return false
+		}
+	}
+	return true
+}
 
 var instanceID = &rule{ID: "contact.instance", Field: "Contact", Fault: "has no instance ID of the right form", Check: func(c *message) outcome {
 	id := contactOf(c).Params.Value("+sip.instance")
@@ -124,5 +141,5 @@ var instanceID = &rule{ID: "contact.instance", Field: "Contact", Fault: "has no 
 	if id != "" && anyWillDo {
 		return ok
 	}
-	return want(imeiURN.MatchString(id), `+sip.instance="<urn:gsma:imei:NNNNNNNN-NNNNNN-N>"`, id)
+	return want(isIMEIURN(id), `+sip.instance="`+imeiURN+`"`, id)
 }}

@@ -16,8 +16,15 @@ const (
 
 func featureTag(id, name string) *rule {
 	return &rule{ID: id, Field: "Contact", Fault: "lacks the feature tag " + name, Check: func(c *message) outcome {
-		return ifTelephony(c, want(contactOf(c).Params.Has(name), name, c.First(sip.Contact)))
+		return wantTag(c, contactOf(c).Params.Has(name), name)
 	}}
+}
+
+func wantTag(c *message, has bool, tag string) outcome {
+	if has {
+		return ok
+	}
+	return ifTelephony(c, bad(tag, c.First(sip.Contact)))
 }
 
 var (
@@ -57,7 +64,7 @@ var serviceTagForm = &rule{ID: "feature-tag.icsi-form", Fault: "does not percent
 	}}
 
 var tagMMTel = &rule{ID: "contact.mmtel", Field: "Contact", Fault: "lacks the MMTel feature tag", Check: func(c *message) outcome {
-	return ifTelephony(c, want(namesMMTel(contactOf(c).Params), mmtelTag, c.First(sip.Contact)))
+	return wantTag(c, namesMMTel(contactOf(c).Params), mmtelTag)
 }}
 
 var tagAccessType = &rule{ID: "contact.access-type", Field: "Contact", Fault: "does not give its kind of access in +g.3gpp.accesstype", Check: func(c *message) outcome {

@@ -12,7 +12,7 @@ import (
 
 var ir92RegisterContact = ir92("register-contact", "2.2.1", &rule{Field: "Contact", Fault: "lacks in its Contact what a VoLTE UE registers with", Check: func(c *message) outcome {
 	contact, actual := contactOf(c), c.First(sip.Contact)
-	o := first(want(contact.URI.User != "", "a user part", actual), want(imeiURN.MatchString(contact.Params.Value("+sip.instance")), "an IMEI as +sip.instance", actual))
+	o := first(want(contact.URI.User != "", "a user part", actual), want(isIMEIURN(contact.Params.Value("+sip.instance")), "an IMEI as +sip.instance", actual))
 	if c.IsEmergency() {
 		return o
 	}
@@ -24,7 +24,7 @@ var ir92ContactUser = ir92("contact-user", "2.2.1", &rule{Field: "Contact", Faul
 	contact := contactOf(c)
 	private, _, _ := strings.Cut(c.Timeline.UE.IMPI, "@")
 	identities := []string{private, c.Profile.IMSI, c.Address(sip.From).URI.User}
-	if instance := contact.Params.Value("+sip.instance"); imeiURN.MatchString(instance) {
+	if instance := contact.Params.Value("+sip.instance"); isIMEIURN(instance) {
 		const digits = len("TTTTTTTTSSSSSS")
 		identities = append(identities, strings.ReplaceAll(instance[len("<urn:gsma:imei:"):], "-", "")[:digits])
 	}

@@ -61,7 +61,10 @@ func isHex(s string, digits int) bool {
 
 // countForm holds nc to RFC 2617 3.2.2. The count includes the request that has it.
 func countForm(nc string) outcome {
-	return want(isHex(nc, 8) && nc != "00000000", "nc of 8 hex digits, from 00000001", "nc="+nc)
+	if isHex(nc, 8) && nc != "00000000" {
+		return ok
+	}
+	return bad("nc of 8 hex digits, from 00000001", "nc="+nc)
 }
 
 func digestInput(own sip.Credentials, method, body string) digest.Input {
@@ -122,7 +125,7 @@ func akaPasswords(c *message, nonce string) (passwords []string, secret string) 
 		}
 		return passwords, ""
 	}
-	if challenge, isAKA := aka.ParseNonce(nonce); isAKA {
+	if challenge, isAKA := aka.ParseNonce(nonce); isAKA && c.Keys.HasRES() {
 		for _, key := range c.Keys.ForRAND(challenge.RAND) {
 			if len(key.RES) > 0 {
 				passwords = append(passwords, string(key.RES))

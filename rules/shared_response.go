@@ -46,7 +46,7 @@ var echoesVia = &rule{ID: "response.via", Field: "Via", Fault: "does not repeat 
 	if c.Request.Lost {
 		return needs(needsRequest)
 	}
-	if c.Count(sip.Via) == 1 && c.Get(sip.Via) == c.Request.Joined(sip.Via) {
+	if c.SpellsAlike(sip.Via, c.Request.Message) {
 		return ok
 	}
 	own, asked := c.List(sip.Via), c.Request.List(sip.Via)
@@ -63,11 +63,18 @@ var echoesRequest = &rule{ID: "response.echo", Fault: "does not repeat the ident
 	if r.Lost {
 		return needs(needsRequest)
 	}
-	to := r.Address(sip.To).URI
-	return first(sameParty(c, sip.From, r), want(c.Address(sip.To).URI.Equal(to), to.Raw, c.Get(sip.To)).In("To"),
+	return first(sameParty(c, sip.From, r), echoesTo(c, r),
 		want(c.CallID == r.CallID, r.CallID, c.CallID).In("Call-ID"),
 		want(c.CSeq == r.CSeq && c.CSeqMethod == r.CSeqMethod, r.Get(sip.CSeq), c.Get(sip.CSeq)).In("CSeq"))
 }}
+
+func echoesTo(c *message, request *timeline.Event) outcome {
+	if c.SpellsAlike(sip.To, request.Message) {
+		return ok
+	}
+	to := request.Address(sip.To).URI
+	return want(c.Address(sip.To).URI.Equal(to), to.Raw, c.Get(sip.To)).In("To")
+}
 
 var toTag = &rule{ID: "response.to-tag", Field: "To", Fault: "does not have the right tag in To", Cite: "RFC 3261 8.2.6.2", Check: func(c *message) outcome {
 	expected := c.Request.ToTag

@@ -237,9 +237,10 @@ func (r *run) file(out *decode.Output) {
 	for _, m := range out.SIP {
 		isOfUE := r.directory.AddSIP(m)
 		if r.evidence.Core.AddSIP(m, isOfUE); !isOfUE && r.Ladders == EveryLeg {
-			r.otherLegs = append(r.otherLegs, m)
+			r.otherLegs = append(r.otherLegs, m.Copy())
 		}
 	}
+	out.Release()
 	for _, m := range out.Diameter {
 		r.evidence.Core.AddDiameter(m)
 	}

@@ -15,10 +15,13 @@ const (
 	batchesAhead   = 2
 )
 
+const smallCapture = 32 << 10
+
 // batch is a run of datagrams with their own copy of the bytes.
 type batch struct {
 	datagrams     []capture.Datagram
 	bytes         []byte
+	size          int // of the datagrams
 	rtp           []capture.RTP
 	secrets       [][]byte
 	start, now    capture.Time
@@ -27,8 +30,10 @@ type batch struct {
 }
 
 func newBatch() *batch {
-	return &batch{bytes: make([]byte, 0, batchBytes+batchBytes/8), datagrams: make([]capture.Datagram, 0, batchDatagrams)}
+	return &batch{bytes: newBatchBytes(), datagrams: make([]capture.Datagram, 0, batchDatagrams)}
 }
+
+func newBatchBytes() []byte { return make([]byte, 0, batchBytes+batchBytes/8) }
 
 // input reads frames ahead of the decoder. Its counts are valid once the last batch has come.
 type input struct {
@@ -72,7 +77,7 @@ func (in *input) read(ctx context.Context, reader *capture.Reader) {
 		if in.frames = f.Frame; f.Data != nil {
 			c.Note(f.Time)
 		}
-		if b := in.current; len(b.bytes) >= batchBytes || len(b.datagrams) >= batchDatagrams || len(b.rtp) >= batchRTP {
+		if b := in.current; b.size >= batchBytes || len(b.datagrams) >= batchDatagrams || len(b.rtp) >= batchRTP {
 			in.send(ctx, &c)
 		}
 	}
@@ -87,13 +92,22 @@ func (in *input) read(ctx context.Context, reader *capture.Reader) {
 
 func (in *input) add(d *capture.Datagram) {
 	b := in.current
+	if b.size += len(d.Payload); b.size > smallCapture && cap(b.bytes) < batchBytes {
+		b.bytes = newBatchBytes() // the first batch starts small, and would grow in many steps
+	}
 	start := len(b.bytes)
 	b.bytes = append(b.bytes, d.Payload...) // if that moves the bytes, earlier datagrams keep the old ones
 	b.datagrams = append(b.datagrams, *d)
 	b.datagrams[len(b.datagrams)-1].Payload = b.bytes[start:len(b.bytes):len(b.bytes)]
 }
 
-func (in *input) addRTP(p *capture.RTP) { in.current.rtp = append(in.current.rtp, *p) }
+func (in *input) addRTP(p *capture.RTP) {
+	b := in.current
+	if b.rtp == nil {
+		b.rtp = make([]capture.RTP, 0, batchRTP)
+	}
+	b.rtp = append(b.rtp, *p)
+}
 
 func (in *input) send(ctx context.Context, c *capture.Clock) {
 	b := in.current

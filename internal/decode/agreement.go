@@ -42,19 +42,32 @@ func (l *link) watchRegistration(m *SIP) {
 		l.agree(other, m)
 	}
 	if other == nil {
-		l.offers = append(l.offers[max(len(l.offers)-keptOffers, 0):], m)
+		l.offers = append(l.offers[max(len(l.offers)-keptOffers, 0):], offer{SIP: m})
+		l.shard.offering = append(l.shard.offering, l)
+	}
+}
+
+// offer is a REGISTER or 401 that waits for its other half. Most have it within their batch, and so need no copy.
+type offer struct {
+	*SIP
+	isCopy bool
+}
+
+func (l *link) copyNewOffers() {
+	for i := len(l.offers) - 1; i >= 0 && !l.offers[i].isCopy; i-- {
+		l.offers[i] = offer{l.offers[i].Copy(), true}
 	}
 }
 
 // takeOffer removes and returns the other half of m's transaction.
 func (l *link) takeOffer(m *SIP) *SIP {
-	i := slices.IndexFunc(l.offers, func(o *SIP) bool {
+	i := slices.IndexFunc(l.offers, func(o offer) bool {
 		return o.IsRequest() != m.IsRequest() && o.CSeq == m.CSeq && o.CallID == m.CallID
 	})
 	if i < 0 {
 		return nil
 	}
-	other := l.offers[i]
+	other := l.offers[i].SIP
 	l.offers = slices.Delete(l.offers, i, i+1)
 	return other
 }

@@ -2,6 +2,7 @@ package decode
 
 import (
 	"bytes"
+	"sync"
 
 	"imscheck/internal/capture"
 	"imscheck/internal/decode/tcp"
@@ -32,7 +33,7 @@ type connection struct {
 }
 
 type half struct {
-	stream *tcp.Stream[Wire]
+	stream tcp.Stream[Wire]
 	framer framer
 }
 
@@ -43,12 +44,22 @@ func connectionKey(wire *Wire) (key ports, side int) {
 	return ports{wire.Src.Port(), wire.Dst.Port()}, 0
 }
 
+// connections keeps the memory of those that are over, since a UE's comes back to life at each refresh.
+var connections = sync.Pool{New: func() any { return new(connection) }}
+
+// release is for a connection that its link no longer lists.
+func (c *connection) release() {
+	*c = connection{}
+	connections.Put(c)
+}
+
 func (l *link) connect(key ports) *connection {
-	c := &connection{link: l, key: key}
+	c := connections.Get().(*connection)
+	c.link, c.key = l, key
 	for side := range c.halves {
 		h := &c.halves[side]
-		h.framer.connection = c
-		h.stream = tcp.NewStream[Wire](&h.framer, &l.shard.tcpBudget)
+		h.framer.connection, h.framer.marks = c, h.framer.firstMarks[:0]
+		h.stream = *tcp.NewStream[Wire](&h.framer, &l.shard.tcpBudget)
 	}
 	if l.connections == nil {
 		l.connections = map[ports]*connection{}

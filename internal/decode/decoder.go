@@ -116,11 +116,27 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 		d.settle(&out, now, true, true)
 		d.dropLinks()
 	}
-	slices.SortStableFunc(out.SIP, func(a, b *SIP) int { return cmp.Compare(a.Frame, b.Frame) })
+	for i := range d.shards {
+		d.shards[i].handOverStore(&out)
+	}
+	sortByFrame(out.SIP)
 	slices.SortStableFunc(out.Diameter, func(a, b *Diameter) int { return cmp.Compare(a.Frame, b.Frame) })
 	slices.SortStableFunc(out.Exchanges, func(a, b *Exchange) int { return cmp.Compare(a.Request.Frame, b.Request.Frame) })
 	slices.SortStableFunc(out.Gaps, func(a, b *Gap) int { return cmp.Compare(a.Before.Frame, b.Before.Frame) })
 	return out
+}
+
+// sortByFrame is a stable sort that looks at each message once, since another core has them in its cache.
+func sortByFrame(messages []*SIP) {
+	const placeBits = 24 // no batch has so many messages
+	unsorted, keys := slices.Clone(messages), make([]int64, len(messages))
+	for place, m := range messages {
+		keys[place] = int64(m.Frame)<<placeBits | int64(place)
+	}
+	slices.Sort(keys)
+	for i, key := range keys {
+		messages[i] = unsorted[key&(1<<placeBits-1)]
+	}
 }
 
 // shareTCPBudget evens out what the shards have left, since one has all the connections of a NAT or a load generator.
@@ -182,7 +198,8 @@ func (d *Decoder) collect(out *Output) {
 		out.KeysInCx = append(out.KeysInCx, found.KeysInCx...)
 		out.SAs = append(out.SAs, found.SAs...)
 		out.Plaintexts = append(out.Plaintexts, found.Plaintexts...)
-		*found = Output{}
+		clear(found.SIP)
+		*found = Output{SIP: found.SIP[:0]}
 	}
 }
 

@@ -26,7 +26,7 @@ type link struct {
 	settled bool
 
 	esp          *esp.Link
-	offers       []*SIP // the latest REGISTER and 401 messages
+	offers       []offer // the latest REGISTER and 401 messages
 	connections  map[ports]*connection
 	ordered      []*connection
 	idle         []idleConnection
@@ -112,7 +112,7 @@ func (l *link) whole(wire *Wire, b []byte) {
 }
 
 func (l *link) sip(wire *Wire, b []byte) {
-	message, err := sip.Parse(b)
+	m, err := l.shard.parse(wire, b)
 	if errors.Is(err, sip.ErrTooManyHeaders) {
 		l.overLimit(wire, "header count", false)
 		return
@@ -123,7 +123,6 @@ func (l *link) sip(wire *Wire, b []byte) {
 		}
 		return
 	}
-	m := &SIP{*wire, message}
 	if m.Exported && !l.usable(m) {
 		return
 	}
@@ -230,6 +229,9 @@ func (l *link) checkTimers(now capture.Time, final bool) {
 		}
 		if c.checkTimers(now, over); over && current {
 			delete(l.connections, c.key)
+		}
+		if over {
+			c.release()
 		}
 		return over
 	})

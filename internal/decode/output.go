@@ -97,7 +97,7 @@ type Plaintext struct {
 
 // Output is what a Decoder found since it was last asked.
 type Output struct {
-	SIP       []*SIP
+	SIP       []*SIP // until Release
 	Exchanges []*Exchange
 	Gaps      []*Gap
 	Diameter  []*Diameter
@@ -107,6 +107,8 @@ type Output struct {
 	KeysIn401, KeysInCx []esp.Key
 	SAs                 []esp.SA    // only if Options.KeepSAs
 	Plaintexts          []Plaintext // only if Options.KeepPlaintext
+
+	stores []*Store
 }
 
 // Stats counts what could not be decoded, over the whole capture.

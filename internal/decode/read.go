@@ -37,11 +37,15 @@ func (k KeySources) keyring() (*esp.Keyring, error) {
 	return ring, nil
 }
 
-// Read decodes whole files for the public packages, batch by batch. An error
+// Read decodes whole files for the public packages, batch by batch, and releases each after its turn. An error
 // comes last, and is a capture.ErrIncomplete if the rest was read.
 func Read(ctx context.Context, files []capture.File, keys KeySources, options Options) iter.Seq2[*Output, error] {
 	return func(yield func(*Output, error) bool) {
-		if err := read(ctx, files, keys, options, func(out *Output) bool { return yield(out, nil) }); err != nil {
+		deliver := func(out *Output) bool {
+			defer out.Release()
+			return yield(out, nil)
+		}
+		if err := read(ctx, files, keys, options, deliver); err != nil {
 			yield(nil, err)
 		}
 	}

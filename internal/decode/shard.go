@@ -21,6 +21,8 @@ type shard struct {
 	tcpBudget  int
 	forgetsSAs bool
 	out        Output
+	store      *Store  // has the messages in out; nil until there is one
+	offering   []*link // that have been given offers from it
 	// These are used again, to spare an allocation for each packet.
 	segment tcp.Segment[Wire]
 	spare   [][]byte

@@ -49,7 +49,7 @@ func (b *binder) tryKey(k Key, suites []Suite) bool {
 	for _, s := range suites {
 		for _, t := range Derive(s, k.CK, k.IK) {
 			if b.tryOpener(newOpener(t)) {
-				b.found.key = &k
+				b.found.key = new(k)
 				return true
 			}
 		}
@@ -80,10 +80,11 @@ func (l *Link) bind(d *capture.Datagram, s *sa, tried *attempt) (binding, Cause)
 		if b.tryOpener(a.opener) {
 			return b.found, 0
 		}
-		keys := b.ring.likely(a)
+		keys := make([]Key, 0, 4)
 		if a.key != nil {
-			keys = append([]Key{*a.key}, keys...)
+			keys = append(keys, *a.key)
 		}
+		keys = b.ring.appendLikely(keys, a)
 		if b.tryKeys(keys, a.Suites) || b.tryKeys(keys, imsSuites) {
 			return b.found, 0
 		}

@@ -42,6 +42,7 @@ type Keyring struct {
 	usims      usims
 	own        *aka.USIM
 	withRAND   int // keys
+	hasRES     bool
 	version    int
 }
 
@@ -68,7 +69,7 @@ func (r *Keyring) AddKey(k Key) {
 	if r.known[id] && k.RES == nil {
 		return
 	}
-	r.known[id] = true
+	r.known[id], r.hasRES = true, r.hasRES || k.RES != nil
 	if k.RAND != (aka.Block{}) {
 		r.byRAND[k.RAND] = append(r.byRAND[k.RAND], len(r.keys))
 		r.withRAND++
@@ -88,6 +89,9 @@ func (r *Keyring) AddSA(sa GivenSA) {
 
 // Version changes whenever something is added. It is 0 for an empty Keyring.
 func (r *Keyring) Version() int { return r.version }
+
+// HasRES reports whether any key came with its RES.
+func (r *Keyring) HasRES() bool { return r.hasRES }
 
 // ForRAND returns the keys that a source gave beside this RAND.
 func (r *Keyring) ForRAND(rand aka.Block) []Key {
@@ -112,9 +116,8 @@ func (r *Keyring) WithoutRAND(limit int) []Key {
 	return keys
 }
 
-// likely returns the keys that the sources point to for an agreement, best first.
-func (r *Keyring) likely(a *Agreement) []Key {
-	var keys []Key
+// appendLikely appends the keys that the sources point to for an agreement, best first.
+func (r *Keyring) appendLikely(keys []Key, a *Agreement) []Key {
 	if a.HasChallenge {
 		u := r.USIM(a.Identity, a.Challenge)
 		genuine := u != nil

@@ -28,6 +28,7 @@ type Directory struct {
 	peers    map[netip.Addr]bool     // the hosts that UEs send to
 	sent     recentSendings
 	disowned []*decode.SIP
+	memo     sip.Memo // of the message that is being added
 	unowned
 	packing
 }
@@ -105,8 +106,10 @@ func (d *Directory) forget(test func(*UE) bool) {
 	}
 }
 
-// AddSIP gives a message to its UE, and reports whether it has one.
+// AddSIP gives a message to its UE, and reports whether it has one. It copies what it keeps.
 func (d *Directory) AddSIP(m *decode.SIP) bool {
+	m.UseMemo(&d.memo)
+	defer m.UseMemo(nil)
 	u, s := d.ownerOf(m)
 	if u == nil {
 		d.keepStray(m)
@@ -115,7 +118,7 @@ func (d *Directory) AddSIP(m *decode.SIP) bool {
 	d.joinConnections(u, s)
 	d.give(u, s)
 	if s.fromUE {
-		d.sent.add(u, s)
+		d.noteSending(u, s)
 	}
 	d.notePeer(s)
 	d.noteRegistrar(u, s)

@@ -4,18 +4,15 @@ import (
 	"slices"
 
 	"imscheck/internal/capture"
+	"imscheck/internal/decode"
 	"imscheck/internal/protocols/sip"
 	"imscheck/internal/support/compact"
 )
 
-// unpackedMessages is how many of a capture's latest messages are sure to stay parsed.
-// A UE that has waited longer than that keeps its own compressed.
-const unpackedMessages = 2048
-
 // held is the SIP of a UE that waits to be judged, in the order that it came.
 type held struct {
 	packed   []compact.Packed
-	unpacked []sighting // these follow the packed ones
+	unpacked []*heldMessage // these follow the packed ones, and are lent by a page
 	count    int
 	size     int          // of their texts
 	since    capture.Time // of the first
@@ -23,30 +20,48 @@ type held struct {
 	serial int
 	// leftAt is the count at the UE's latest REGISTER if that asks to de-register, or else 0.
 	leftAt int
+	// registerAt is the count at the REGISTER that waits for a final response, or else 0.
+	registerAt   int
+	registerTime capture.Time
 }
 
-// packing is what the directory needs in order to pack the UEs that have waited longest.
-type packing struct {
-	given               int      // messages, to all UEs
-	waiting             []waiter // the earliest first
-	backlogs, histories compact.Packer
+// heldMessage is a sighting that is not parsed.
+type heldMessage struct {
+	wire   decode.Wire
+	source sip.Source
+	fromUE bool
 }
 
-// waiter is a UE as of its first unpacked message.
-type waiter struct {
-	ue     *UE
-	serial int
+// parse returns the sighting in memory of its own.
+func (m *heldMessage) parse() sighting {
+	var own decode.Store
+	return m.copyTo(&own)
+}
+
+// copyTo returns the sighting in memory that the store lends.
+func (m *heldMessage) copyTo(store *decode.Store) sighting {
+	lent := *m
+	lent.source.Raw = store.Texts.Lend(m.source.Raw)
+	return lent.parseInto(store)
+}
+
+// parseInto leaves the text where it is.
+func (m *heldMessage) parseInto(store *decode.Store) sighting {
+	s := sighting{store.New(&m.wire), m.fromUE}
+	s.Message = m.source.Restore(s.Message)
+	return s
 }
 
 func (d *Directory) hold(u *UE, s sighting) {
 	h := &u.held
 	if d.given++; len(h.unpacked) == 0 {
 		h.serial, d.waiting = d.given, append(d.waiting, waiter{u, d.given})
+		h.unpacked = make([]*heldMessage, 0, 4)
 	}
 	if h.count == 0 {
 		h.since = s.Time
 	}
-	h.unpacked, h.count, h.size = append(h.unpacked, s), h.count+1, h.size+len(s.Raw)
+	h.unpacked, h.count, h.size = append(h.unpacked, d.lend(s)), h.count+1, h.size+len(s.Raw)
 	if s.fromUE && s.IsRequest() && s.Method == sip.REGISTER {
 		if h.leftAt = 0; asksToLeave(s.Message) {
 			h.leftAt = h.count
@@ -54,50 +69,59 @@ func (d *Directory) hold(u *UE, s sighting) {
 	}
 }
 
-// TakeUnpacked returns the UEs whose messages it is time to pack.
-func (d *Directory) TakeUnpacked() []*UE {
-	var due []*UE
-	for len(d.waiting) > 0 && d.given-d.waiting[0].serial >= unpackedMessages {
-		if w := d.waiting[0]; w.ue.held.serial == w.serial { // else it has been judged since
-			due = append(due, w.ue)
-		}
-		d.waiting[0], d.waiting = waiter{}, d.waiting[1:]
-	}
-	return due
-}
-
 // Pack compresses the messages that wait to be judged, which changes nothing but their size. UEs may be packed in parallel.
 func (u *UE) Pack() {
 	h := &u.held
-	h.packed, h.unpacked = append(h.packed, compact.Pack(&u.directory.backlogs, &h.unpacked, (*storage)(nil).codeSightings)), nil
-}
-
-// codeSightings takes the room for what it reads from the storage. It writes without one.
-func (room *storage) codeSightings(c *compact.Coder, all *[]sighting) {
-	compact.Slice(c, all, func(c *compact.Coder, s *sighting) {
-		if c.Bool(&s.fromUE); c.IsReading() {
-			s.SIP = room.newMessage()
+	packed := compact.Pack(&u.directory.backlogs, &h.unpacked, func(c *compact.Coder, all *[]*heldMessage) {
+		for _, m := range *all {
+			codeHeld(c, m)
 		}
-		codeMessage(c, s.SIP)
 	})
+	h.packed, h.unpacked = append(h.packed, packed), nil
 }
 
-// latest returns the last n messages, or all if there are fewer. They must not be changed.
+// unpack appends the messages of one of the packed parts to a list, in memory that the store lends.
+func unpack(list []sighting, part compact.Packed, store *decode.Store) []sighting {
+	compact.Unpack(&store.Texts, part, &list, func(c *compact.Coder, list *[]sighting) {
+		for c.HasMore() {
+			var m heldMessage
+			codeHeld(c, &m)
+			*list = append(*list, m.parseInto(store))
+		}
+	})
+	return list
+}
+
+func codeHeld(c *compact.Coder, m *heldMessage) {
+	codeWire(c, &m.wire)
+	codeSource(c, &m.source)
+	c.Bool(&m.fromUE)
+}
+
+// latest returns copies of the last n messages, or of all if there are fewer.
 func (h *held) latest(n int) []sighting {
-	parts, count := [][]sighting{h.unpacked}, len(h.unpacked)
+	var messages []sighting
+	for _, m := range h.unpacked[max(len(h.unpacked)-n, 0):] {
+		messages = append(messages, m.parse())
+	}
+	parts, count := [][]sighting{messages}, len(messages)
 	for i := len(h.packed) - 1; i >= 0 && count < n; i-- {
-		part := compact.Unpack(h.packed[i], new(storage).codeSightings)
+		part := unpack(nil, h.packed[i], new(decode.Store))
 		parts, count = append(parts, part), count+len(part)
 	}
-	messages := h.unpacked
-	if len(parts) > 1 {
-		slices.Reverse(parts)
-		messages = slices.Concat(parts...)
-	}
-	return messages[max(count-n, 0):]
+	slices.Reverse(parts)
+	return slices.Concat(parts...)[max(count-n, 0):]
 }
 
 func (h *held) all() []sighting { return h.latest(h.count) }
+
+// openRegister returns the REGISTER that waits for a final response, if a node could be passing it on at this time. Else it is nil.
+func (h *held) openRegister(at capture.Time) *decode.SIP {
+	if h.registerAt == 0 || at.Sub(h.registerTime).Abs() > relayTime {
+		return nil
+	}
+	return h.latest(h.count - h.registerAt + 1)[0].SIP
+}
 
 // Held is the number of messages that wait to be judged.
 func (u *UE) Held() int { return u.held.count + len(u.exchanges) }

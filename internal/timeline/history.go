@@ -15,7 +15,9 @@ func (u *UE) pastState(texts *compact.Room) history {
 		empty := &Registration{}
 		return history{normal: empty, emergency: empty}
 	}
-	return compact.UnpackInto(texts, *u.history, codeHistory)
+	var past history
+	compact.Unpack(texts, *u.history, &past, codeHistory)
+	return past
 }
 
 func (u *UE) keepState(h history) {
@@ -59,21 +61,21 @@ func codeDialog(c *compact.Coder, d *Dialog) {
 	compact.Kept(c, &d.LatestSDP)
 }
 
-// codeMessage keeps only the text of a message, and parses it again: into the room that m has for it, if any.
+// codeMessage keeps only the text of a message, and parses it again.
 func codeMessage(c *compact.Coder, m *decode.SIP) {
-	codeWire(c, &m.Wire)
 	var source sip.Source
 	if !c.IsReading() {
 		source = m.Source()
 	}
+	codeWire(c, &m.Wire)
+	if codeSource(c, &source); c.IsReading() {
+		m.Message = source.Restore(new(sip.Message))
+	}
+}
+
+func codeSource(c *compact.Coder, source *sip.Source) {
 	c.Text(&source.Raw)
-	if c.Bool(&source.IsEcho); !c.IsReading() {
-		return
-	}
-	if m.Message == nil {
-		m.Message = new(sip.Message)
-	}
-	m.Message = source.Restore(m.Message)
+	c.Bool(&source.IsEcho)
 }
 
 func codeWire(c *compact.Coder, w *decode.Wire) {

@@ -94,6 +94,7 @@ func TestAQuietUEKeepsLittle(t *testing.T) {
 				d.AddSIP(m)
 			}
 			Track(d.Active()[n], 0, d.Active()[n].Last).Commit()
+			d.TakeUnpacked() // none is left to pack, but their pages come free
 		}
 	}
 	register(0)

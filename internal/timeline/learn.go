@@ -95,9 +95,9 @@ func (u *UE) noteRegistration(s sighting) {
 		}
 	case s.Method != sip.REGISTER:
 	case s.IsRequest():
-		u.registering, u.standsRegistered = s.SIP, !asksToLeave(s.Message)
+		u.held.registerAt, u.held.registerTime, u.standsRegistered = u.held.count, s.Time, !asksToLeave(s.Message)
 	case s.IsFinal():
-		u.registering = nil
+		u.held.registerAt = 0
 		if !s.IsSuccess() && s.Status != 401 {
 			u.standsRegistered = false
 		}

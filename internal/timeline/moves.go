@@ -1,6 +1,10 @@
 package timeline
 
-import "imscheck/internal/capture"
+import (
+	"strings"
+
+	"imscheck/internal/capture"
+)
 
 // Absence is a stretch of time in which a UE was registering from another address.
 type Absence struct {
@@ -22,6 +26,6 @@ func (d *Directory) noteMove(u *UE, impi string, register sighting) {
 	}
 	other.Away = Absence{Since: register.Stamp}
 	if u.Away.Since.Frame != 0 {
-		u.Away.Until, d.byName[key] = register.Time, u
+		u.Away.Until, d.byName[strings.Clone(key)] = register.Time, u
 	}
 }

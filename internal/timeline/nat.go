@@ -38,7 +38,7 @@ func (d *Directory) translatedSender(s sighting) *UE {
 		return nil
 	}
 	// In the middle of a call the UE may have shown neither its inner address nor its name.
-	for original := range d.sent.like(s) {
+	for original := range d.sentLike(s) {
 		if s.isCopyOf(original.sighting) && s.sharesHeader(original.sighting, sip.Via) {
 			d.addTranslation(original.sender, translation{s.Src, original.Src.Port()})
 			return original.sender

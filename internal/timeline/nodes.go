@@ -61,7 +61,10 @@ func (d *Directory) isRelayed(s sighting) bool {
 		return false
 	}
 	u := d.byName[nameKey(s.Address(sip.To).URI.Raw)]
-	if u == nil || u.registering == nil || s.Src.Addr() == d.named || !relays(s.SIP, u.registering) {
+	if u == nil || s.Src.Addr() == d.named {
+		return false
+	}
+	if original := u.held.openRegister(s.Time); original == nil || !relays(s.SIP, original) {
 		return false
 	}
 	if s.isLocal() || s.Src.Addr() == u.Addr {
@@ -72,11 +75,11 @@ func (d *Directory) isRelayed(s sighting) bool {
 	return true
 }
 
-// relays reports whether a REGISTER passes on one for the same identity that is still unanswered.
+// relays reports whether a REGISTER passes on one for the same identity that is recent and still unanswered.
 func relays(onward, original *decode.SIP) bool {
 	goesElsewhere := onward.Src != original.Src && onward.Dst != original.Dst
 	switch {
-	case !goesElsewhere || onward.Time.Sub(original.Time).Abs() > relayTime:
+	case !goesElsewhere:
 		return false
 	case onward.Src.Addr() == original.Dst.Addr():
 		return true

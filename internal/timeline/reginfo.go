@@ -39,8 +39,8 @@ func registrations(notify *sip.Message) []*etree.Element {
 func (r *Registration) Identities() []sip.URI {
 	var all []sip.URI
 	if r.Accepted != nil {
-		for _, a := range r.Accepted.Addresses(sip.PAssociatedURI) {
-			all = append(all, a.URI)
+		for item := range r.Accepted.Items(sip.PAssociatedURI) {
+			all = append(all, sip.ParseAddress(item).URI)
 		}
 	}
 	return all

@@ -92,7 +92,7 @@ func (d *Directory) unmaskRepeater(s sighting, presumed *UE) {
 	if !mayBeUE || s.isHopByHop() || d.isNode(s) {
 		return
 	}
-	for earlier := range d.sent.like(s) {
+	for earlier := range d.sentLike(s) {
 		switch {
 		case isSurelyUE || s.comesBefore(earlier.sighting):
 			if earlier.sender.isOnlyPresumed() && earlier.passesOn(s, earlier) {
@@ -125,7 +125,7 @@ func (d *Directory) unmaskRegistrant(s sighting) {
 	if other == nil || !isFromDevice(s.SIP) {
 		return
 	}
-	for earlier := range d.sent.like(s) {
+	for earlier := range d.sentLike(s) {
 		switch {
 		case earlier.sender != other || earlier.Dst.Addr() == s.Dst.Addr() || areOfTwoDevices(s.Message, earlier.Message):
 		case s.comesBefore(earlier.sighting) && !other.secured && other.Addr != d.named:

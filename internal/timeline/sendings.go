@@ -4,11 +4,12 @@ import (
 	"iter"
 
 	"imscheck/internal/capture"
+	"imscheck/internal/protocols/sip"
 )
 
 // recentSendings has the latest messages that any UE sent. A copy follows its original within milliseconds.
 type recentSendings struct {
-	ring [128]sending
+	ring [128]recentSending
 	next int
 	// lastPresumed is the time of the latest whose sender may yet prove to be a node.
 	lastPresumed capture.Time
@@ -22,22 +23,40 @@ type sending struct {
 	sender *UE
 }
 
-func (r *recentSendings) add(u *UE, s sighting) {
-	r.ring[r.next], r.next = sending{s, u}, (r.next+1)%len(r.ring)
-	if u.isOnlyPresumed() {
+// recentSending is parsed only when another message is like it.
+type recentSending struct {
+	sending // its SIP is nil until then
+	heldMessage
+	serial int
+	method sip.Method
+	status int
+}
+
+// noteSending is for the message that has just been given to its sender.
+func (d *Directory) noteSending(u *UE, s sighting) {
+	r, text := &d.sent, u.held.unpacked[len(u.held.unpacked)-1].source
+	r.ring[r.next] = recentSending{sending{sender: u}, heldMessage{s.Wire, text, true}, d.given, s.Method, s.Status}
+	if r.next = (r.next + 1) % len(r.ring); u.isOnlyPresumed() {
 		r.lastPresumed = s.Time
 	}
 }
 
-// like returns those of the same method and status, and close in time, that came from another address.
-func (r *recentSendings) like(s sighting) iter.Seq[sending] {
+// sentLike returns the recent sendings of the same method and status, and close in time, that came from another address.
+func (d *Directory) sentLike(s sighting) iter.Seq[sending] {
 	return func(yield func(sending) bool) {
-		for _, old := range &r.ring {
-			if old.SIP == nil || old.Status != s.Status || old.Method != s.Method || old.Src.Addr() == s.Src.Addr() {
+		for i := range d.sent.ring {
+			old := &d.sent.ring[i]
+			if old.status != s.Status || old.method != s.Method || !d.isOnAPage(old.serial) {
 				continue
 			}
-			isClose := s.Time.Sub(old.Time).Abs() <= relayTime
-			if isClose && old.sender.hosts != nil && !yield(old) {
+			isClose := s.Time.Sub(old.wire.Time).Abs() <= relayTime
+			if !isClose || old.wire.Src.Addr() == s.Src.Addr() || old.sender.hosts == nil {
+				continue
+			}
+			if old.SIP == nil {
+				old.sighting = old.parse()
+			}
+			if !yield(old.sending) {
 				return
 			}
 		}

@@ -23,7 +23,7 @@ func TestTwoTimelinesShareNoMessage(t *testing.T) {
 	if sent.Wire != m.Wire || sent.Get(sip.From) != m.Get(sip.From) || !sent.fromUE || received.fromUE {
 		t.Errorf("the message has changed: %+v", sent)
 	}
-	if sender.held.unpacked[0].SIP != m {
+	if one.Clear(); sender.held.all()[0].Raw != m.Raw {
 		t.Error("the UE holds a message of the storage, which the next timeline overwrites")
 	}
 }

@@ -102,10 +102,15 @@ func (d *Directory) keepStray(m *decode.SIP) {
 		d.countConversation(m)
 	}
 	sent, received := sighting{m, true}, sighting{m, false}
-	if !d.isNode(sent) {
+	mayBeFromUE, mayBeToUE := !d.isNode(sent), !d.isNode(received) && !received.isLocal()
+	if !mayBeFromUE && !mayBeToUE {
+		return
+	}
+	m = m.Copy()
+	if mayBeFromUE {
 		d.keep(m.Src.Addr(), m)
 	}
-	if !d.isNode(received) && !received.isLocal() {
+	if mayBeToUE {
 		d.keep(m.Dst.Addr(), m)
 	}
 }

@@ -44,7 +44,7 @@ const TransactionTimeout = 32 * time.Second
 // Track builds the timeline of a UE and leaves the UE as it is.
 func Track(ue *UE, start, end capture.Time) *Timeline {
 	t := &Timeline{UE: ue, Start: start, End: end, storage: storages.Get().(*storage)}
-	t.state = ue.pastState(&t.storage.texts)
+	t.state = ue.pastState(&t.storage.Texts)
 	t.Exchanges = slices.Clone(ue.exchanges)
 	slices.SortStableFunc(t.Exchanges, func(a, b *decode.Exchange) int { return cmp.Compare(a.Request.Time, b.Request.Time) })
 	for _, g := range ue.allGaps() {

@@ -43,8 +43,6 @@ type UE struct {
 	hasSIP       bool
 	registered   bool // a REGISTER of it has been seen
 	secured      bool // it offers or uses SAs
-	// registering is its REGISTER that waits for a final response.
-	registering *decode.SIP
 	// standsRegistered is set from its REGISTER until anything shows that it is not registered.
 	standsRegistered        bool
 	markedIMS, couldShowIMS bool

@@ -18,7 +18,7 @@ const (
 	worthwhile = 4 * mib
 	// labRun is the heap that the audit of a few procedures takes, most of it for reading the catalogue.
 	labRun     = 12 * mib
-	firstBound = 38 * mib
+	firstBound = 62 * mib
 	// heapPerByte is the most heap that a byte of pure signalling takes.
 	heapPerByte = 2
 )

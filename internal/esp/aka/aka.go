@@ -21,7 +21,7 @@ type Challenge struct{ RAND, AUTN Block }
 
 // ParseNonce reads the base64 of RAND and AUTN. Server data may follow them.
 func ParseNonce(nonce string) (Challenge, bool) {
-	b, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(nonce, "="))
+	b, err := base64.RawStdEncoding.AppendDecode(make([]byte, 0, 64), []byte(strings.TrimRight(nonce, "=")))
 	if err != nil || len(b) < 32 {
 		return Challenge{}, false
 	}

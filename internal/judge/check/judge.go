@@ -38,10 +38,10 @@ func (c *Context) judgeRows(s *Sheet, step string, t *Table, replaced []*Rule, n
 			*verdict = Worse(*verdict, report.Inconclusive)
 		}
 	}()
-	for *next < len(t.Rows) {
+	for since := c.presumedSince(t); *next < len(t.Rows); {
 		row := &t.Rows[*next]
 		*next++
-		switch c.since = c.presumedSince(t); {
+		switch c.since = since; {
 		case slices.Contains(replaced, row.Rule):
 		case c.Scheme == timeline.UnknownScheme && c.Candidates != nil:
 			*verdict = Worse(*verdict, c.judgeUnderCandidates(s, step, t, row))
@@ -106,6 +106,9 @@ func (c *Context) judgeRow(s *Sheet, step string, t *Table, row *Row) report.Ver
 	}
 	if row.Field == "time" && !witness.HasTimestamps(c.Timeline) {
 		return c.judgeUntimed(s, step, row.Rule)
+	}
+	if undeclared != "" && s.hasSkipped(row.Rule, undeclared) { // nothing else can come of it
+		return report.Pass
 	}
 	outcome, only := c.run(row)
 	switch {

@@ -81,12 +81,17 @@ func (s *Sheet) Add(r *Rule, at capture.Time, f report.Finding) report.Level {
 
 // Skip records a check that could not be made.
 func (s *Sheet) Skip(r *Rule, needs string) {
-	if entry := (report.NotChecked{Rule: r.ID, Needs: needs}); !slices.Contains(s.notChecked, entry) {
-		if s.notChecked == nil {
-			s.notChecked = make([]report.NotChecked, 0, 10)
-		}
-		s.notChecked = append(s.notChecked, entry)
+	if s.hasSkipped(r, needs) {
+		return
 	}
+	if s.notChecked == nil {
+		s.notChecked = make([]report.NotChecked, 0, 10)
+	}
+	s.notChecked = append(s.notChecked, report.NotChecked{Rule: r.ID, Needs: needs})
+}
+
+func (s *Sheet) hasSkipped(r *Rule, needs string) bool {
+	return slices.Contains(s.notChecked, report.NotChecked{Rule: r.ID, Needs: needs})
 }
 
 // Has reports whether there is a finding of the level.

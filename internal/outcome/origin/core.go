@@ -20,7 +20,7 @@ type Core struct {
 	legs      index[*leg]
 	exchanges index[*exchange]
 
-	sipRequests      waiting[transaction, pendingRequest]
+	sipRequests      waiting[transaction, *pendingRequest]
 	diameterRequests waiting[exchangeID, *exchange]
 	// failed has the latest Diameter exchanges that failed, for the answers that relays pass on.
 	failed   recent[exchangeID, *exchange]
@@ -34,7 +34,7 @@ const silence = 4 * time.Second
 
 // Settle files the requests that have had no answer. It must come before tracing.
 func (c *Core) Settle(now capture.Time) {
-	c.sipRequests.expire(func(r pendingRequest) bool { return now.Sub(r.Time) > r.patience() }, c.fileUnanswered)
+	c.sipRequests.expire(func(r *pendingRequest) bool { return now.Sub(r.Time) > r.patience() }, c.fileUnanswered)
 	c.diameterRequests.expire(func(x *exchange) bool { return now.Sub(x.start()) > silence }, func(x *exchange) { c.exchanges.add(x) })
 }
 

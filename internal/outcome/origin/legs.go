@@ -35,20 +35,22 @@ type transaction struct {
 	method sip.Method
 }
 
+func transactionOf(m *decode.SIP) transaction { return transaction{m.Branch, m.Method} }
+
 type pendingRequest struct {
 	*decode.SIP
 	atUE, proceeding bool
 }
 
 // patience is how long the request is kept for its final response. A call may ring for minutes.
-func (r pendingRequest) patience() time.Duration {
+func (r *pendingRequest) patience() time.Duration {
 	if r.proceeding {
 		return 5 * time.Minute
 	}
 	return silence
 }
 
-// AddSIP takes in any message. atUE says that a UE sent or received it.
+// AddSIP takes in any message, and copies what it keeps. atUE says that a UE sent or received it.
 func (c *Core) AddSIP(m *decode.SIP, atUE bool) {
 	c.hasSIP = c.hasSIP || !atUE
 	if m.Method == sip.OPTIONS || m.Method == sip.ACK {
@@ -64,7 +66,8 @@ func (c *Core) AddSIP(m *decode.SIP, atUE bool) {
 	case m.IsRequest():
 		mayBeFarEnd := c.hasSIP && m.Method == sip.INVITE
 		if !atUE || mayBeFarEnd {
-			c.sipRequests.add(transaction{m.Branch, m.Method}, pendingRequest{SIP: m, atUE: atUE})
+			request := m.Copy()
+			c.sipRequests.add(transactionOf(request), &pendingRequest{SIP: request, atUE: atUE})
 		}
 	default:
 		c.addResponse(m, atUE)
@@ -72,23 +75,26 @@ func (c *Core) AddSIP(m *decode.SIP, atUE bool) {
 }
 
 func (c *Core) addResponse(m *decode.SIP, atUE bool) {
-	key := transaction{m.Branch, m.Method}
+	key := transactionOf(m)
 	request, waits := c.sipRequests.byKey[key]
 	if !m.IsFinal() {
 		if waits {
 			request.proceeding = true
-			c.sipRequests.byKey[key] = request
 		}
 		return
 	}
 	delete(c.sipRequests.byKey, key)
 	isChallenge := m.Status == 401 || m.Status == 407
-	if m.Status >= 300 && !isChallenge {
+	switch {
+	case m.Status < 300 || isChallenge:
+	case waits:
 		c.file(newLeg(request.SIP, m, atUE))
+	default:
+		c.file(newLeg(nil, m, atUE))
 	}
 }
 
-func (c *Core) fileUnanswered(r pendingRequest) {
+func (c *Core) fileUnanswered(r *pendingRequest) {
 	if !r.proceeding {
 		c.legs.add(newLeg(r.SIP, nil, r.atUE))
 	}
@@ -123,7 +129,7 @@ func newLeg(request, failure *decode.SIP, atUE bool) *leg {
 		if m == nil {
 			continue
 		}
-		l.method, l.branch = sip.Method(strings.Clone(string(m.Method))), strings.Clone(m.Branch)
+		l.method, l.branch = m.Method, strings.Clone(m.Branch)
 		if vias := m.List(sip.Via); len(vias) > 1 {
 			_, params := sip.Split(vias[1])
 			l.upstream = strings.Clone(params.Value("branch"))

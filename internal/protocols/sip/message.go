@@ -33,6 +33,14 @@ const (
 
 var methods = []Method{ACK, BYE, CANCEL, INFO, INVITE, MESSAGE, NOTIFY, OPTIONS, PRACK, PUBLISH, REFER, REGISTER, SUBSCRIBE, UPDATE}
 
+// methodNamed never returns a part of the name. The constants are quicker to compare, too.
+func methodNamed(name string) Method {
+	if i := slices.Index(methods, Method(name)); i >= 0 {
+		return methods[i]
+	}
+	return Method(strings.Clone(strings.ToUpper(name)))
+}
+
 // MethodNames returns the methods of the IANA registry, in order.
 func MethodNames() []string {
 	names := make([]string, len(methods))
@@ -42,7 +50,7 @@ func MethodNames() []string {
 	return names
 }
 
-// Message is a request or a response. Its strings point into Raw.
+// Message is a request or a response. Its strings but Method point into Raw.
 type Message struct {
 	Raw     string
 	Method  Method // of a response, the method in CSeq
@@ -134,6 +142,14 @@ func (m *Message) values(h Header) iter.Seq[string] {
 			}
 		}
 	}
+}
+
+// SpellsAlike reports whether another message has the very same lines with this header.
+func (m *Message) SpellsAlike(h Header, other *Message) bool {
+	if m.Count(h) <= 1 && other.Count(h) <= 1 {
+		return m.Get(h) == other.Get(h)
+	}
+	return slices.Equal(m.Lines(h), other.Lines(h))
 }
 
 // Has reports whether the header is present, even if empty.

@@ -44,19 +44,27 @@ func IsStartLine(line []byte) bool {
 
 // Parse reads one message. Everything after the empty line is its body.
 func Parse(data []byte) (*Message, error) {
-	data = bytes.TrimLeft(data, "\r\n")
-	if line, _, found := bytes.Cut(data, []byte("\n")); !found || !IsStartLine(line) {
+	text, found := Find(data)
+	if !found {
 		return nil, ErrNotSIP
 	}
-	m := &Message{Raw: string(data)}
-	if err := m.parse(); err != nil {
+	m := new(Message)
+	if err := m.Fill(string(text)); err != nil {
 		return nil, err
 	}
 	return m, nil
 }
 
-// parse fills a message that has only Raw.
-func (m *Message) parse() error {
+// Find returns the data from its start line on, if it has one after any empty lines.
+func Find(data []byte) ([]byte, bool) {
+	data = bytes.TrimLeft(data, "\r\n")
+	line, _, whole := bytes.Cut(data, []byte("\n"))
+	return data, whole && IsStartLine(line)
+}
+
+// Fill parses what Find returned into a message that is zero.
+func (m *Message) Fill(text string) error {
+	m.Raw = text
 	line, next := m.line(0)
 	if !m.startLine(line) {
 		return ErrNotSIP
@@ -147,7 +155,7 @@ func (m *Message) startLine(line string) bool {
 	if last < 0 {
 		return false
 	}
-	m.Method, m.URI, m.Version = Method(strings.ToUpper(first)), trim(rest[:last]), rest[last+1:]
+	m.Method, m.URI, m.Version = methodNamed(first), trim(rest[:last]), rest[last+1:]
 	if string(m.Method) != first {
 		m.fault("the method is not in upper case", line)
 	}
@@ -171,7 +179,7 @@ func (m *Message) index() {
 		}
 	}
 	if !m.IsRequest() {
-		m.Method = Method(strings.ToUpper(m.CSeqMethod))
+		m.Method = methodNamed(m.CSeqMethod)
 	}
 	// A datagram may be padded past Content-Length (RFC 3261 18.3).
 	if n, ok := m.Number(ContentLength); ok && uint64(n) < uint64(len(m.Body)) && strings.Trim(m.Body[n:], "\r\n\x00") == "" {

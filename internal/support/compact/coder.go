@@ -43,6 +43,9 @@ func (c *Coder) empty() {
 	c.out, c.kept, c.shared = c.out[:0], c.kept[:0], c.shared[:0]
 }
 
+// HasMore reports whether any value is left to be read.
+func (c *Coder) HasMore() bool { return c.in != "" }
+
 // IsReading reports whether values are being filled.
 func (c *Coder) IsReading() bool { return c.reading }
 

@@ -47,7 +47,8 @@ func codeLinked(c *Coder, l *linked) {
 
 func TestPointersKeepTheirMeaning(t *testing.T) {
 	text, counter := new("text"), new(int)
-	got := Unpack(Pack(&Packer{}, &linked{first: text, same: text, other: new("text"), counter: counter}, codeLinked), codeLinked)
+	var got linked
+	Unpack(new(Room), Pack(&Packer{}, &linked{first: text, same: text, other: new("text"), counter: counter}, codeLinked), &got, codeLinked)
 	if *got.first != "text" || got.first != got.same || got.first == got.other || got.none != nil || got.counter != counter {
 		t.Errorf("got %+v", got)
 	}
@@ -65,7 +66,8 @@ func TestWhatValuesShareIsKeptOnce(t *testing.T) {
 		all = append(all, Pack(&packer, new(fmt.Sprint(n, common.String())), code))
 	}
 	for n, p := range all {
-		if got := Unpack(p, code); got != fmt.Sprint(n, common.String()) {
+		var got string
+		if Unpack(new(Room), p, &got, code); got != fmt.Sprint(n, common.String()) {
 			t.Fatalf("value %d came back as %q", n, got)
 		}
 	}

@@ -64,11 +64,9 @@ func (p *Packer) learn(plain []byte) *s2.Dict {
 	return p.dictionary
 }
 
-// Unpack returns a copy of the value that was packed with the same code.
-func Unpack[T any](p Packed, code func(*Coder, *T)) T { return UnpackInto(new(Room), p, code) }
-
-// UnpackInto is Unpack with the texts of the value lent by a Room.
-func UnpackInto[T any](room *Room, p Packed, code func(*Coder, *T)) (value T) {
+// Unpack fills a zero value with the one that was packed with the same code.
+// Its texts are lent by the Room.
+func Unpack[T any](room *Room, p Packed, value *T, code func(*Coder, *T)) {
 	size, _ := s2.DecodedLen(p.data) // decoding gives the same error
 	plain, err := room.take(size), error(nil)
 	if p.dictionary == nil {
@@ -79,6 +77,5 @@ func UnpackInto[T any](room *Room, p Packed, code func(*Coder, *T)) (value T) {
 	if err != nil {
 		panic(err) // Pack wrote the bytes, and nothing else has had them
 	}
-	code(&Coder{reading: true, in: asText(plain), kept: p.kept}, &value)
-	return value
+	code(&Coder{reading: true, in: asText(plain), kept: p.kept}, value)
 }

@@ -31,6 +31,9 @@ func asText(filled []byte) string { return unsafe.String(unsafe.SliceData(filled
 // Lend returns a copy of the text that lasts until Clear.
 func (r *Room) Lend(text string) string { return asText(append(r.take(len(text))[:0], text...)) }
 
+// LendBytes is Lend for bytes.
+func (r *Room) LendBytes(text []byte) string { return r.Lend(asText(text)) }
+
 // Detach makes a text outlast Clear, by a copy if it has to.
 func (r *Room) Detach(text *string) {
 	offset := uintptr(unsafe.Pointer(unsafe.StringData(*text))) - uintptr(unsafe.Pointer(unsafe.SliceData(r.lent)))

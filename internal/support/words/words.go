@@ -3,13 +3,14 @@ package words
 
 import (
 	"fmt"
+	"strconv"
 	"time"
 )
 
 // Seconds writes a duration as an engineer reads it.
 func Seconds(d time.Duration) string {
 	if d%time.Second == 0 {
-		return fmt.Sprintf("%d s", d/time.Second)
+		return strconv.FormatInt(int64(d/time.Second), 10) + " s"
 	}
 	return fmt.Sprintf("%.1f s", d.Seconds())
 }

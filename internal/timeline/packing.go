@@ -1,0 +1,71 @@
+package timeline
+
+import "imscheck/internal/support/compact"
+
+// unpackedMessages is how many of a capture's latest messages are sure to stay as they came.
+// A UE that has waited longer than that keeps its own compressed.
+const unpackedMessages = 4096
+
+// packing is what the directory needs in order to pack the UEs that have waited longest.
+type packing struct {
+	given   int      // messages, to all UEs
+	waiting []waiter // the earliest first
+	// packedUpTo counts the capture's first messages, of which no UE has any unpacked.
+	packedUpTo          int
+	pages               []*page // the earliest first
+	backlogs, histories compact.Packer
+}
+
+// waiter is a UE as of its first unpacked message.
+type waiter struct {
+	ue     *UE
+	serial int
+}
+
+// page has a run of the capture's messages until they are packed, and then takes the next run.
+type page struct {
+	texts    compact.Room
+	messages compact.Stock[heldMessage]
+	size     int // of the texts
+	// lastSerial counts the messages of the capture up to its last one.
+	lastSerial int
+}
+
+const pageSize = 128 << 10
+
+// lend returns a copy of the latest message that lasts until it has been packed.
+func (p *packing) lend(s sighting) *heldMessage {
+	if len(p.pages) == 0 || p.pages[len(p.pages)-1].size+len(s.Raw) > pageSize {
+		p.turnPage()
+	}
+	last, source := p.pages[len(p.pages)-1], s.Source()
+	last.size, last.lastSerial, source.Raw = last.size+len(s.Raw), p.given, last.texts.Lend(s.Raw)
+	return last.messages.Lend(&heldMessage{s.Wire, source, s.fromUE})
+}
+
+func (p *packing) turnPage() {
+	next := new(page)
+	if len(p.pages) > 0 && p.pages[0].lastSerial <= p.packedUpTo {
+		next, p.pages[0], p.pages = p.pages[0], nil, p.pages[1:]
+	}
+	next.texts.Clear()
+	next.texts.Reserve(pageSize)
+	next.messages.Clear()
+	next.size, p.pages = 0, append(p.pages, next)
+}
+
+// isOnAPage reports whether a page is sure to have the message with this serial, whether or not its UE has packed it.
+func (p *packing) isOnAPage(serial int) bool { return serial > p.packedUpTo }
+
+// TakeUnpacked returns the UEs whose messages it is time to pack. They must be packed before a message is added.
+func (d *Directory) TakeUnpacked() []*UE {
+	var due []*UE
+	d.packedUpTo = max(d.given-unpackedMessages, 0)
+	for len(d.waiting) > 0 && d.waiting[0].serial <= d.packedUpTo {
+		if w := d.waiting[0]; w.ue.held.serial == w.serial { // else it has been judged since
+			due = append(due, w.ue)
+		}
+		d.waiting[0], d.waiting = waiter{}, d.waiting[1:]
+	}
+	return due
+}
