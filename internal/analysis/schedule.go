@@ -22,6 +22,9 @@ const (
 	defaultCrowd = 1 << 16
 )
 
+// Of manyUEs that end with the capture, each frees leastPerUE bytes.
+const manyUEs, leastPerUE = 1000, 4 << 10
+
 // checkpoint judges the UEs that have fallen quiet, and forgets those that are gone.
 func (r *run) checkpoint(ctx context.Context) {
 	if r.now.Sub(r.lastCheckpoint).Abs() < checkpointEvery {
@@ -104,5 +107,8 @@ func (r *run) judgeAll(ctx context.Context) {
 		}
 	}
 	r.evidence.Core.Finish(r.now)
+	if len(due) >= manyUEs {
+		r.results.Allow(leastPerUE * len(due)) // the results take the place of the UEs
+	}
 	r.evaluate(ctx, due)
 }

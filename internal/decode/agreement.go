@@ -53,10 +53,14 @@ type offer struct {
 	isCopy bool
 }
 
-func (l *link) copyNewOffers() {
-	for i := len(l.offers) - 1; i >= 0 && !l.offers[i].isCopy; i-- {
-		l.offers[i] = offer{l.offers[i].Copy(), true}
+func (s *shard) copyNewOffers() {
+	for _, l := range s.offering {
+		for i := len(l.offers) - 1; i >= 0 && !l.offers[i].isCopy; i-- {
+			l.offers[i] = offer{l.offers[i].Copy(), true}
+		}
 	}
+	clear(s.offering)
+	s.offering = s.offering[:0]
 }
 
 // takeOffer removes and returns the other half of m's transaction.

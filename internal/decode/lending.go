@@ -49,11 +49,7 @@ func (s *shard) parse(wire *Wire, data []byte) (*SIP, error) {
 
 // handOverStore comes after the last message of a batch.
 func (s *shard) handOverStore(out *Output) {
-	for _, l := range s.offering {
-		l.copyNewOffers()
-	}
-	clear(s.offering)
-	if s.offering = s.offering[:0]; s.store != nil {
+	if s.copyNewOffers(); s.store != nil {
 		out.stores, s.store = append(out.stores, s.store), nil
 	}
 }

@@ -74,7 +74,7 @@ func codeMessage(c *compact.Coder, m *decode.SIP) {
 }
 
 func codeSource(c *compact.Coder, source *sip.Source) {
-	c.Text(&source.Raw)
+	compact.Texts(c, &source.Raw)
 	c.Bool(&source.IsEcho)
 }
 

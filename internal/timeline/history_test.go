@@ -78,7 +78,7 @@ func TestPackedMessagesAreHeldAsTheyCame(t *testing.T) {
 }
 
 func TestAQuietUEKeepsLittle(t *testing.T) {
-	const ues, mostBytes = 500, 3000 // its messages alone have 7,000
+	const ues, mostBytes = 1000, 3000 // its messages alone have 7,000
 	heap := func() int {
 		runtime.GC()
 		runtime.GC() // pools are emptied by the second

@@ -123,7 +123,7 @@ func (c *cursor) read(file *spool.File) (e *Entry, err error) {
 	}
 	length, start := binary.Uvarint(c.block)
 	e, end := new(Entry), start+int(length)
-	compact.Read(string(c.block[start:end]), e)
+	compact.Read(string(c.block[start:end]), e, codeEntry)
 	c.block = c.block[end:]
 	return e, nil
 }

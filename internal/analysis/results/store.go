@@ -72,6 +72,13 @@ func (s *Store) Add(e *Entry) {
 	}
 }
 
+// Allow lets the store hold so many bytes more in memory, if it has a bound at all.
+func (s *Store) Allow(more int) {
+	if s.memory > 0 {
+		s.memory += more
+	}
+}
+
 // Len is the number of entries.
 func (s *Store) Len() int { return s.count }
 
@@ -95,7 +102,7 @@ func writePile(file *spool.File, entries []*Entry) pile {
 	p := pile{first: entries[0].place()}
 	var coded, block, compressed []byte
 	for i, e := range entries {
-		coded, entries[i] = compact.Append(coded[:0], e), nil
+		coded, entries[i] = compact.Append(coded[:0], e, codeEntry), nil
 		block = append(binary.AppendUvarint(block, uint64(len(coded))), coded...)
 		if len(block) >= blockSize || i == len(entries)-1 {
 			compressed = s2.Encode(compressed[:cap(compressed)], block)

@@ -35,7 +35,7 @@ func HomeDomains(imsi string, mncDigits int) []string {
 
 // LooksDerived reports whether user@host was meant to be derived from an IMSI, rightly or not.
 func LooksDerived(user, host string) bool {
-	return len(user) >= 14 && IsIMSI(user) && len(host) > len(suffix) && strings.EqualFold(host[len(host)-len(suffix):], suffix)
+	return len(user) >= 14 && IsIMSI(user) && hasSuffix(host)
 }
 
 // WithoutNID drops the label that a private network adds to a home domain.
@@ -50,11 +50,19 @@ func WithoutNID(host string) string {
 
 // codesOf returns the MNC and MCC of a domain in the form of TS 23.003 13.2.
 func codesOf(host string) (mnc, mcc string, ok bool) {
-	codes, hasPrefix := strings.CutPrefix(strings.ToLower(host), prefix)
-	codes, hasSuffix := strings.CutSuffix(codes, suffix)
-	mnc, mcc, _ = strings.Cut(codes, ".mcc")
-	isCode := func(s string) bool { return len(s) == 3 && isDigits(s) }
-	return mnc, mcc, hasPrefix && hasSuffix && isCode(mnc) && isCode(mcc)
+	const mncAt, mccAt = len(prefix), len(prefix + "001.mcc")
+	if len(host) != len(prefix+"001.mcc001"+suffix) {
+		return "", "", false
+	}
+	mnc, mcc = host[mncAt:mncAt+3], host[mccAt:mccAt+3]
+	hasLabels := equalFold(host[:mncAt], prefix) && equalFold(host[mncAt+3:mccAt], ".mcc") && hasSuffix(host)
+	return mnc, mcc, hasLabels && isDigits(mnc) && isDigits(mcc)
+}
+
+func equalFold(a, b string) bool { return a == b || strings.EqualFold(a, b) }
+
+func hasSuffix(host string) bool {
+	return len(host) > len(suffix) && equalFold(host[len(host)-len(suffix):], suffix)
 }
 
 // IsMisspeltHomeDomain reports whether host is under 3gppnetwork.org and lacks the form that TS 23.003 13.2 gives a home domain there.

@@ -63,8 +63,10 @@ const (
 	WWWAuthenticate
 )
 
+const headerCount = WWWAuthenticate + 1
+
 // A Message has one bit for each header.
-const _ = uint64(1 << WWWAuthenticate)
+const _ = uint64(1 << (headerCount - 1))
 
 var longNames = [...]string{
 	Accept:             "Accept",
@@ -139,24 +141,24 @@ func (h Header) String() string { return longNames[h] }
 
 // Lookup finds a header by any spelling of its name.
 func Lookup(name string) (Header, bool) {
-	if name == "" {
-		return other, false
-	}
-	for _, h := range byShape[len(name)%32][name[0]%32] {
-		if longNames[h] == name {
-			return h, true
-		}
-	}
 	h := byName[strings.ToLower(name)]
 	return h, h != other
 }
 
-// byShape finds the usual spelling by its length and first letter, which is faster than a map.
-var byShape = func() (all [32][32][]Header) {
-	for h, name := range longNames {
-		if name != "" {
-			all[len(name)%32][name[0]%32] = append(all[len(name)%32][name[0]%32], Header(h))
+// usualName returns the header of a line that starts with the usual spelling of its name and a colon, as nearly all do.
+func usualName(line string) Header {
+	for _, h := range byInitial[line[0]%32] {
+		if name := longNames[h]; len(line) > len(name) && line[len(name)] == ':' && line[:len(name)] == name {
+			return h
 		}
+	}
+	return other
+}
+
+var byInitial = func() (all [32][]Header) {
+	for h := other + 1; h < headerCount; h++ {
+		initial := longNames[h][0] % 32
+		all[initial] = append(all[initial], h)
 	}
 	return all
 }()

@@ -4,7 +4,6 @@ package sip
 
 import (
 	"iter"
-	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -68,12 +67,13 @@ type Message struct {
 	// Fault is the first departure from the grammar of lines, or nil.
 	Fault *Fault
 
-	// fields has the first line of each header, in the order of their constants, and then the further lines as they came.
-	fields []field
-	memo   *Memo
-	// present and repeated have a bit for each header.
-	present, repeated uint64
-	room              [20]field // for the fields of most messages
+	// first has the first line of each header, and further the others, as they came.
+	first, further []field
+	memo           *Memo
+	repeated       uint64 // a bit for each header
+	// places has, for each header, 1 and the index of its line in first, or 0.
+	places [headerCount]uint8
+	room   [20]field // for the first lines of most messages
 }
 
 // Fault is a line that breaks RFC 3261 7.
@@ -118,7 +118,7 @@ func unfold(value string) string { return strings.Join(strings.Fields(value), " 
 // Count returns the number of lines with this header.
 func (m *Message) Count(h Header) int {
 	if m.repeated&(1<<h) == 0 {
-		return int(m.present >> h & 1)
+		return int(min(m.places[h], 1))
 	}
 	n := 0
 	for range m.values(h) {
@@ -128,7 +128,7 @@ func (m *Message) Count(h Header) int {
 }
 
 // firstLine is for a header that is present.
-func (m *Message) firstLine(h Header) field { return m.fields[bits.OnesCount64(m.present&(1<<h-1))] }
+func (m *Message) firstLine(h Header) field { return m.first[m.places[h]-1] }
 
 // values yields the value of each line with this header.
 func (m *Message) values(h Header) iter.Seq[string] {
@@ -136,7 +136,7 @@ func (m *Message) values(h Header) iter.Seq[string] {
 		if !m.Has(h) || !yield(m.value(m.firstLine(h))) {
 			return
 		}
-		for _, f := range m.fields[bits.OnesCount64(m.present):] {
+		for _, f := range m.further {
 			if f.name == h && !yield(m.value(f)) {
 				return
 			}
@@ -153,7 +153,7 @@ func (m *Message) SpellsAlike(h Header, other *Message) bool {
 }
 
 // Has reports whether the header is present, even if empty.
-func (m *Message) Has(h Header) bool { return m.present&(1<<h) != 0 }
+func (m *Message) Has(h Header) bool { return m.places[h] != 0 }
 
 // Get returns the value of the first line with this header, or "".
 func (m *Message) Get(h Header) string {
@@ -240,6 +240,10 @@ func (m *Message) Number(h Header) (uint32, bool) {
 func (m *Message) Echo() *Message {
 	request := &Message{Raw: m.Raw, Method: m.Method, CallID: m.CallID, FromTag: m.FromTag, Branch: m.Branch,
 		CSeq: m.CSeq, CSeqMethod: m.CSeqMethod}
-	request.setFields(slices.DeleteFunc(slices.Clone(m.fields), func(f field) bool { return f.name != Via && f.name != From && f.name != To }))
+	for _, f := range slices.Concat(m.first, m.further) {
+		if f.name == Via || f.name == From || f.name == To {
+			request.add(f)
+		}
+	}
 	return request
 }

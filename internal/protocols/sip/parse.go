@@ -3,7 +3,6 @@ package sip
 import (
 	"bytes"
 	"errors"
-	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -69,9 +68,9 @@ func (m *Message) Fill(text string) error {
 	if !m.startLine(line) {
 		return ErrNotSIP
 	}
-	var stack [32]field
-	fields := stack[:0]
-	for count, last := 0, other; ; count++ {
+	m.first = m.room[:0]
+	var last *field // nil after a line of a header that is not kept
+	for count := 0; ; count++ {
 		start := next
 		if start == len(m.Raw) {
 			m.fault("no empty line ends the headers", line)
@@ -84,56 +83,60 @@ func (m *Message) Fill(text string) error {
 			return ErrTooManyHeaders
 		}
 		end := uint32(start + len(trimRight(line)))
-		if line[0] == ' ' || line[0] == '\t' {
-			if last != other {
-				fields[len(fields)-1].folded, fields[len(fields)-1].end = true, end
+		if isSpace(line[0]) {
+			if last != nil {
+				last.folded, last.end = true, end
 			}
 			continue
 		}
-		name, value, found := cutByte(line, ':')
-		name = trimRight(name)
-		last, _ = Lookup(name)
-		isMisnamed := last == other && !isToken(name)
-		if !found || isMisnamed {
-			m.fault("a line is no header", line)
-			last = other
-		}
-		if last != other {
-			fields = append(fields, field{name: last, start: end - uint32(len(trim(value))), end: end})
+		last = nil
+		if h, value := m.header(line); h != other {
+			last = m.add(field{name: h, start: end - uint32(len(trim(value))), end: end})
 		}
 	}
 	m.Body = m.Raw[next:]
-	m.setFields(fields)
 	m.index()
 	return nil
 }
 
-// setFields takes the lines as they came.
-func (m *Message) setFields(lines []field) {
-	for _, f := range lines {
-		m.repeated |= m.present & (1 << f.name)
-		m.present |= 1 << f.name
+// header reads a line that continues no other.
+func (m *Message) header(line string) (h Header, value string) {
+	if h = usualName(line); h != other {
+		return h, line[len(h.String())+1:]
 	}
-	m.fields = slices.Grow(m.room[:0], len(lines))[:bits.OnesCount64(m.present)]
-	var placed uint64
-	for _, f := range lines {
-		if bit := uint64(1) << f.name; placed&bit == 0 {
-			m.fields[bits.OnesCount64(m.present&(bit-1))], placed = f, placed|bit
-		} else {
-			m.fields = append(m.fields, f)
-		}
+	name, value, found := cutByte(line, ':')
+	name = trimRight(name)
+	h, _ = Lookup(name)
+	if isMisnamed := h == other && !isToken(name); !found || isMisnamed {
+		m.fault("a line is no header", line)
+		return other, ""
 	}
+	return h, value
+}
+
+// add returns where it has put the line, which holds until the next call.
+func (m *Message) add(f field) *field {
+	if m.Has(f.name) {
+		m.further, m.repeated = append(m.further, f), m.repeated|1<<f.name
+		return &m.further[len(m.further)-1]
+	}
+	m.first = append(m.first, f)
+	m.places[f.name] = uint8(len(m.first))
+	return &m.first[len(m.first)-1]
 }
 
 // line returns the line at an offset, without its ending, and the offset of the next.
 func (m *Message) line(start int) (string, int) {
-	line, _, ended := cutByte(m.Raw[start:], '\n')
-	next := min(start+len(line)+1, len(m.Raw))
-	line, crlf := strings.CutSuffix(line, "\r")
-	if ended && !crlf {
-		m.fault("a line ends in LF without CR", line)
+	rest := m.Raw[start:]
+	switch end := strings.IndexByte(rest, '\n'); {
+	case end < 0:
+		return strings.TrimSuffix(rest, "\r"), len(m.Raw)
+	case end > 0 && rest[end-1] == '\r':
+		return rest[:end-1], start + end + 1
+	default:
+		m.fault("a line ends in LF without CR", rest[:end])
+		return rest[:end], start + end + 1
 	}
-	return line, next
 }
 
 func (m *Message) fault(why, line string) {

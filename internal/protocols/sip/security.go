@@ -148,15 +148,15 @@ func parseMechanism(params Params) Mechanism {
 		return n
 	}
 	for name, value := range params.All() {
-		switch strings.ToLower(name) {
+		switch lower(name) {
 		case "alg":
-			m.Alg = strings.ToLower(value)
+			m.Alg = lower(value)
 		case "ealg":
-			m.EAlg = strings.ToLower(value)
+			m.EAlg = lower(value)
 		case "prot":
-			m.Prot = strings.ToLower(value)
+			m.Prot = lower(value)
 		case "mod":
-			m.Mod = strings.ToLower(value)
+			m.Mod = lower(value)
 		case "spi-c":
 			m.SPIC = uint32(number(value, 1, 32))
 		case "spi-s":

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"net/url"
 	"strings"
+	"unicode/utf8"
 )
 
 func isSpace(c byte) bool { return c == ' ' || c == '\t' }
@@ -64,6 +65,16 @@ func isToken[Text string | []byte](s Text) bool {
 
 // SameToken compares tokens and media types, which have no case.
 func SameToken(a, b string) bool { return a == b || strings.EqualFold(squeeze(a), b) }
+
+// lower is strings.ToLower, but quicker for what is in lower case already.
+func lower(s string) string {
+	for _, c := range []byte(s) {
+		if c-'A' <= 'Z'-'A' || c >= utf8.RuneSelf {
+			return strings.ToLower(s)
+		}
+	}
+	return s
+}
 
 // equalFold is strings.EqualFold, but quicker for what is spelt the same.
 func equalFold(a, b string) bool { return a == b || strings.EqualFold(a, b) }

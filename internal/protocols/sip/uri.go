@@ -96,7 +96,7 @@ func (u URI) Identity() string {
 	case !u.IsSIP():
 		return strings.ToLower(u.Raw)
 	}
-	host := strings.ToLower(u.Host)
+	host := lower(u.Host)
 	if u.isBare(host) {
 		return u.Raw
 	}

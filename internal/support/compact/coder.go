@@ -23,18 +23,15 @@ type Coder struct {
 	kept, shared []any
 }
 
-// Append writes what p points to, as Values does.
-func Append[T any](b []byte, p *T) []byte {
+// Append writes what p points to, whose parts code lists.
+func Append[T any](b []byte, p *T, code func(*Coder, *T)) []byte {
 	c := Coder{out: b}
-	c.Values(p)
+	code(&c, p)
 	return c.out
 }
 
 // Read fills what p points to from what Append wrote. Its strings are parts of data.
-func Read[T any](data string, p *T) {
-	c := Coder{reading: true, in: data}
-	c.Values(p)
-}
+func Read[T any](data string, p *T, code func(*Coder, *T)) { code(&Coder{reading: true, in: data}, p) }
 
 // empty readies a writer for the next value, and keeps its memory.
 func (c *Coder) empty() {
@@ -61,7 +58,10 @@ func (c *Coder) Values(pointers ...any) {
 	}
 }
 
-// Number is Values for one integer. It and the next four are faster, for what is coded most.
+// Reflected is Values in the form that Slice and Optional take.
+func Reflected[T any](c *Coder, p *T) { c.Values(p) }
+
+// Number is Values for one integer. It and those that follow are faster, for what is coded most.
 func Number[T ~int | ~int64 | ~uint8 | ~uint16 | ~uint32](c *Coder, n *T) {
 	if c.reading {
 		*n = T(c.readNumber())
@@ -79,12 +79,34 @@ func (c *Coder) Bool(b *bool) {
 	}
 }
 
-// Text is Values for one string.
-func (c *Coder) Text(s *string) {
+// Float is Values for one float.
+func (c *Coder) Float(f *float64) {
 	if c.reading {
-		*s = c.readText()
+		*f = math.Float64frombits(c.readNumber())
 	} else {
-		c.writeText(*s)
+		c.writeNumber(math.Float64bits(*f))
+	}
+}
+
+// Texts is Values for strings.
+func Texts[T ~string](c *Coder, texts ...*T) {
+	for _, s := range texts {
+		if c.reading {
+			*s = T(c.readText())
+		} else {
+			c.writeText(string(*s))
+		}
+	}
+}
+
+// Time is Values for one time in UTC.
+func (c *Coder) Time(t *time.Time) {
+	if c.reading {
+		seconds := int64(c.readNumber())
+		*t = time.Unix(seconds, int64(c.readNumber())).UTC()
+	} else {
+		c.writeNumber(uint64(t.Unix()))
+		c.writeNumber(uint64(t.Nanosecond()))
 	}
 }
 
@@ -116,6 +138,18 @@ func Slice[T any](c *Coder, s *[]T, code func(*Coder, *T)) {
 	for i := range *s {
 		code(c, &(*s)[i])
 	}
+}
+
+// Optional codes a pointer that may be nil, and its target by code.
+func Optional[T any](c *Coder, p **T, code func(*Coder, *T)) {
+	isSet := *p != nil
+	if c.Bool(&isSet); !isSet {
+		return
+	}
+	if c.reading {
+		*p = new(T)
+	}
+	code(c, *p)
 }
 
 // Shared codes a pointer, and its target by code. Pointers that were equal are so again.
@@ -256,8 +290,7 @@ func (c *Coder) read(v reflect.Value) {
 func (c *Coder) writeStruct(v reflect.Value) {
 	switch p := v.Addr().Interface().(type) {
 	case *time.Time:
-		c.writeNumber(uint64(p.Unix()))
-		c.writeNumber(uint64(p.Nanosecond()))
+		c.Time(p)
 	case *netip.Addr:
 		c.writeAddress(*p)
 	case *netip.AddrPort:
@@ -272,8 +305,7 @@ func (c *Coder) writeStruct(v reflect.Value) {
 func (c *Coder) readStruct(v reflect.Value) {
 	switch p := v.Addr().Interface().(type) {
 	case *time.Time:
-		seconds := int64(c.readNumber())
-		*p = time.Unix(seconds, int64(c.readNumber())).UTC()
+		c.Time(p)
 	case *netip.Addr:
 		*p = c.readAddress()
 	case *netip.AddrPort:

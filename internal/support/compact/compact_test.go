@@ -28,7 +28,7 @@ func TestAValueComesBackAsItWas(t *testing.T) {
 		At: time.Unix(1772442000, 999999999).UTC(), V4: netip.MustParseAddr("192.0.2.1"), V6: netip.MustParseAddr("::ffff:192.0.2.1"),
 		End: netip.MustParseAddrPort("[fe80::1%eth0]:5060"), Empty: []int{}, Nested: [][]string{nil, {""}, {"a", "b"}}, Next: &sample{}}
 	var got sample
-	if Read(string(Append(nil, &want)), &got); !reflect.DeepEqual(got, want) {
+	if Read(string(Append(nil, &want, Reflected)), &got, Reflected); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
 }
