@@ -37,8 +37,9 @@ var (
 	tagPreAlerting   = featureTag("contact.srvcc-pre-alerting", "+g.3gpp.ps2cs-srvcc-orig-pre-alerting")
 )
 
-func namesMMTel(params sip.Params) bool {
-	for service := range strings.SplitSeq(params.Value(icsiTag), ",") {
+// namesMMTel takes the value of the icsiTag.
+func namesMMTel(services string) bool {
+	for service := range strings.SplitSeq(services, ",") {
 		if service == mmtelEncoded || strings.EqualFold(sip.Unescape(strings.TrimSpace(service)), mmtelURN) {
 			return true
 		}
@@ -49,22 +50,21 @@ func namesMMTel(params sip.Params) bool {
 // namesMMTel reads the tag in any spelling, so that a wrong one is reported as that, and once.
 var serviceTagForm = &rule{ID: "feature-tag.icsi-form", Fault: "does not percent-encode the service identifier in " + icsiTag, Cite: "RFC 3840 9; TS 24.229 7.2A.8",
 	Check: func(c *message) outcome {
-		escaped := func(params sip.Params) outcome {
-			value := params.Value(icsiTag)
+		escaped := func(value string) outcome {
 			if strings.Contains(value, ":") {
 				return bad(icsiTag+`="`+strings.ReplaceAll(value, ":", "%3A")+`"`, icsiTag+`="`+value+`"`)
 			}
 			return ok
 		}
-		o := escaped(contactOf(c).Params).In("Contact")
+		o := escaped(contactOf(c).Params.Value(icsiTag)).In("Contact")
 		for item := range c.Items(sip.AcceptContact) {
-			o = first(o, escaped(sip.Params(item)).In("Accept-Contact"))
+			o = first(o, escaped(sip.Params(item).Value(icsiTag)).In("Accept-Contact"))
 		}
 		return o
 	}}
 
 var tagMMTel = &rule{ID: "contact.mmtel", Field: "Contact", Fault: "lacks the MMTel feature tag", Check: func(c *message) outcome {
-	return wantTag(c, namesMMTel(contactOf(c).Params), mmtelTag)
+	return wantTag(c, namesMMTel(contactOf(c).Params.Value(icsiTag)), mmtelTag)
 }}
 
 var tagAccessType = &rule{ID: "contact.access-type", Field: "Contact", Fault: "does not give its kind of access in +g.3gpp.accesstype", Check: func(c *message) outcome {
@@ -86,6 +86,6 @@ func acceptContact(id, tag string, has func(sip.Params) bool) *rule {
 }
 
 var (
-	acceptContactMMTel = acceptContact("accept-contact.mmtel", mmtelTag, namesMMTel)
+	acceptContactMMTel = acceptContact("accept-contact.mmtel", mmtelTag, func(p sip.Params) bool { return namesMMTel(p.Value(icsiTag)) })
 	acceptContactVideo = acceptContact("accept-contact.video", "video", func(p sip.Params) bool { return p.Has("video") })
 )

@@ -94,7 +94,7 @@ func wantProduct(values []string) outcome {
 }
 
 var ir92Capabilities = ir92("options-contact", "2.2.9", &rule{Field: "Contact", Fault: "does not name MMTel in its Contact", Check: func(c *message) outcome {
-	return want(namesMMTel(contactOf(c).Params), mmtelTag, c.First(sip.Contact))
+	return want(namesMMTel(contactOf(c).Params.Value(icsiTag)), mmtelTag, c.First(sip.Contact))
 }})
 
 var ir92NoSigComp = ir92("sigcomp", "2.2.6", &rule{Fault: "asks for signalling compression over E-UTRAN", Check: func(c *message) outcome {

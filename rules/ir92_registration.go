@@ -16,7 +16,7 @@ var ir92RegisterContact = ir92("register-contact", "2.2.1", &rule{Field: "Contac
 	if c.IsEmergency() {
 		return o
 	}
-	return first(o, want(namesMMTel(contact.Params), mmtelTag, actual),
+	return first(o, want(namesMMTel(contact.Params.Value(icsiTag)), mmtelTag, actual),
 		want(contact.Params.Has("+g.3gpp.smsip"), "+g.3gpp.smsip", actual), want(contact.Params.Has("audio"), "audio", actual))
 }})
 

@@ -18,7 +18,7 @@ var copiesReferredBy = &rule{ID: "invite.referred-by", Field: "Referred-By", Fau
 	}
 	c.ReliesOn(refer.Time)
 	asked, own := sip.ParseAddress(refer.ReferredBy()), sip.ParseAddress(c.ReferredBy())
-	copied := own.URI.Equal(asked.URI) && asked.Params.Within(own.Params)
+	copied := own.URI.Equal(asked.URI) && asked.Params.Text.Within(own.Params.Text)
 	o := want(copied || refer.ReferredBy() == "", refer.ReferredBy(), c.ReferredBy())
 	if slices.Contains(c.Earlier, refer) { // the case is about this REFER, and not only about the call
 		return o.Citing(ofCase + "; RFC 3892 2.2")

@@ -24,6 +24,7 @@ import (
 	"imscheck/internal/judge/mode"
 	"imscheck/internal/judge/policy"
 	"imscheck/internal/judge/script"
+	"imscheck/internal/support/parallel"
 	"imscheck/internal/timeline"
 	"imscheck/report"
 )
@@ -251,5 +252,5 @@ func (r *run) file(out *decode.Output) {
 		r.directory.AddExchange(x)
 	}
 	waiting := r.directory.TakeUnpacked()
-	r.inParallel(len(waiting), func(i int) { waiting[i].Pack() })
+	parallel.Each(r.workers, len(waiting), func(i int) { waiting[i].Pack() })
 }

@@ -3,8 +3,6 @@ package analysis
 import (
 	"context"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"imscheck/internal/analysis/results"
 	"imscheck/internal/capture"
@@ -14,6 +12,7 @@ import (
 	"imscheck/internal/judge/profile"
 	"imscheck/internal/judge/record"
 	"imscheck/internal/outcome"
+	"imscheck/internal/support/parallel"
 	"imscheck/internal/support/secret"
 	"imscheck/internal/timeline"
 	"imscheck/internal/timeline/witness"
@@ -98,7 +97,7 @@ func (r *run) evaluate(ctx context.Context, due []turn) {
 			return
 		}
 		evaluations := make([]evaluation, len(some))
-		r.inParallel(len(some), func(i int) {
+		parallel.Each(r.workers, len(some), func(i int) {
 			ev, settings := &evaluations[i], &others
 			if ev.turn = some[i]; own.Profile != others.Profile && isSubscriber(ev.ue, own.Profile) {
 				settings = &own
@@ -115,22 +114,6 @@ func (r *run) evaluate(ctx context.Context, due []turn) {
 
 // judgedAtOnce bounds the UEs whose results wait to be stored.
 const judgedAtOnce = 512
-
-// inParallel calls work with each number below n, on every core.
-func (r *run) inParallel(n int, work func(i int)) {
-	var next atomic.Int64
-	var wg sync.WaitGroup
-	worker := func() {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			work(i)
-		}
-	}
-	for range min(r.workers, n) - 1 {
-		wg.Go(worker)
-	}
-	worker()
-	wg.Wait()
-}
 
 // judge runs on any goroutine, and changes nothing but the evaluation and its UE.
 func (r *run) judge(ev *evaluation, settings *check.Settings) {

@@ -5,13 +5,12 @@ import (
 	"encoding/binary"
 	"net/netip"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"imscheck/internal/capture"
 	"imscheck/internal/esp"
 	"imscheck/internal/support/limits"
+	"imscheck/internal/support/parallel"
 )
 
 // shardCount is fixed, so that nothing depends on the number of cores.
@@ -41,7 +40,7 @@ type Decoder struct {
 
 // New returns a Decoder that uses up to workers goroutines. It adds the keys that it finds to ring.
 func New(ring *esp.Keyring, workers int, options Options) *Decoder {
-	d := &Decoder{workers: min(max(workers, 1), shardCount), ring: ring}
+	d := &Decoder{workers: workers, ring: ring}
 	for i := range d.shards {
 		d.shards[i] = shard{options: options, spare: make([][]byte, spares), links: map[pair]*link{}, tcpBudget: limits.TCPBudget / shardCount,
 			esp: esp.NewTable(ring, limits.HeldESPBudget/shardCount)}
@@ -74,20 +73,8 @@ func shardOf(d *capture.Datagram) int {
 	return int(((word(a[:])^word(b[:]))*golden + (word(a[8:]) ^ word(b[8:]))) * golden >> 60)
 }
 
-// parallel runs work on each shard. A worker takes the next shard when it is free.
-func (d *Decoder) parallel(work func(*shard)) {
-	var next atomic.Int32
-	worker := func() {
-		for n := next.Add(1) - 1; n < shardCount; n = next.Add(1) - 1 {
-			work(&d.shards[n])
-		}
-	}
-	var wg sync.WaitGroup
-	for range d.workers - 1 {
-		wg.Go(worker)
-	}
-	worker()
-	wg.Wait()
+func (d *Decoder) eachShard(work func(*shard)) {
+	parallel.Each(d.workers, shardCount, func(i int) { work(&d.shards[i]) })
 }
 
 // Decode takes in a batch of datagrams in capture order. now is the time that
@@ -97,7 +84,7 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 		s := &d.shards[shardOf(&batch[i])]
 		s.queue = append(s.queue, &batch[i])
 	}
-	d.parallel(func(s *shard) {
+	d.eachShard(func(s *shard) {
 		for _, datagram := range s.queue {
 			s.datagram(datagram)
 		}
@@ -157,7 +144,7 @@ func (d *Decoder) settle(out *Output, now capture.Time, final, timersDue bool) {
 	for version := -1; version != d.ring.Version(); {
 		version = d.ring.Version()
 		if timersDue || d.holdsESP() {
-			d.parallel(func(s *shard) {
+			d.eachShard(func(s *shard) {
 				if s.retry(now, final); timersDue {
 					s.checkTimers(now, final)
 				}

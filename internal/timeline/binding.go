@@ -68,6 +68,9 @@ func asksToLeave(register *sip.Message) bool {
 // OwnContact returns the Contact in a 200 that stands for the one in the REGISTER.
 func OwnContact(ok, register *sip.Message) (best sip.Address, found bool) {
 	own := register.Address(sip.Contact)
+	if first := ok.Address(sip.Contact); first.URI.Raw != "" && first.URI.SameIdentity(own.URI) {
+		return first, true
+	}
 	count, bestScore := 0, 0
 	for item := range ok.Items(sip.Contact) {
 		c, score := sip.ParseAddress(item), 0

@@ -4,8 +4,6 @@
 package timeline
 
 import (
-	"strings"
-
 	"imscheck/internal/capture"
 	"imscheck/internal/decode"
 	"imscheck/internal/protocols/sdp"
@@ -122,9 +120,6 @@ func (e *Event) IsEmergency() bool {
 }
 
 func marksEmergency(register *sip.Message) bool {
-	if !strings.Contains(register.Get(sip.Contact), "sos") {
-		return false
-	}
 	contact := register.Address(sip.Contact)
 	params, isMisplaced := contact.URI.Params, contact.Params.Has("sos") // outside the URI it is a fault, but says what is meant
 	return isMisplaced || params.Has("sos") || params.Value("req-type") == "sos" || params.Value("reg-type") == "sos"

@@ -49,8 +49,10 @@ func (p *packing) turnPage() {
 		next, p.pages[0], p.pages = p.pages[0], nil, p.pages[1:]
 	}
 	next.texts.Clear()
-	next.texts.Reserve(pageSize)
 	next.messages.Clear()
+	if len(p.pages) > 0 { // a small capture needs no whole page
+		next.texts.Reserve(pageSize)
+	}
 	next.size, p.pages = 0, append(p.pages, next)
 }
 

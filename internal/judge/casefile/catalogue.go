@@ -18,7 +18,8 @@ import (
 // Catalogue is a folder of case files, each named by its number. It reads a file when it is first asked for.
 type Catalogue struct {
 	files fs.FS
-	ids   func() []string
+	// names and ids both list the cases. Only ids is in order, which takes a short run a noticeable time.
+	names, ids func() []string
 
 	mutex sync.Mutex
 	cases map[string]*script.Case
@@ -29,15 +30,16 @@ const extension = ".yaml"
 
 // NewCatalogue is for files that are built in, and tested: it panics on a faulty one.
 func NewCatalogue(files fs.FS) *Catalogue {
-	return &Catalogue{files: files, cases: map[string]*script.Case{}, trees: map[string]yamlTree{}, ids: sync.OnceValue(func() []string {
+	names := sync.OnceValue(func() []string {
 		entries, _ := fs.ReadDir(files, ".") // a built-in folder can be read
 		ids := make([]string, len(entries))
 		for i, e := range entries {
 			ids[i] = strings.TrimSuffix(e.Name(), extension)
 		}
-		slices.SortFunc(ids, compareIDs)
 		return ids
-	})}
+	})
+	ids := sync.OnceValue(func() []string { return slices.SortedFunc(slices.Values(names()), compareIDs) })
+	return &Catalogue{files: files, names: names, ids: ids, cases: map[string]*script.Case{}, trees: map[string]yamlTree{}}
 }
 
 // IDs returns the number of each case, in the order of the specification.
@@ -57,11 +59,11 @@ func (c *Catalogue) Source(id string) []byte {
 }
 
 func (c *Catalogue) load(id string) *script.Case {
-	i := slices.IndexFunc(c.ids(), func(known string) bool { return strings.EqualFold(known, id) })
+	i := slices.IndexFunc(c.names(), func(known string) bool { return strings.EqualFold(known, id) })
 	if i < 0 {
 		return nil
 	}
-	if id = c.ids()[i]; c.cases[id] == nil {
+	if id = c.names()[i]; c.cases[id] == nil {
 		parsed, err := (&reader{library: builtIn{c}}).build(id+extension, c.treeOf(id), clauseOf)
 		if err != nil {
 			panic(err)

@@ -130,7 +130,14 @@ func (c *Context) judgeRow(s *Sheet, step string, t *Table, row *Row) report.Ver
 // run returns the outcome of a row, and the edition if only one of the two finds a breach.
 func (c *Context) run(row *Row) (Outcome, Edition) {
 	sole := c.soleEdition()
-	c.edition, c.askedEdition = cmp.Or(sole, row.Edition, Rel14), false
+	switch c.askedEdition = false; {
+	case sole != EveryEdition:
+		c.edition = sole
+	case row.Edition != EveryEdition:
+		c.edition = row.Edition
+	default:
+		c.edition = Rel14
+	}
 	outcome := row.Check(c).under(c.Mode)
 	if sole != EveryEdition {
 		return outcome, EveryEdition

@@ -123,6 +123,7 @@ func (o Outcome) Presuming(needs string) Outcome {
 // under returns what is left of the outcome in a mode.
 func (o Outcome) under(m mode.Mode) Outcome {
 	switch {
+	case o.weight == mode.Binding && !o.presumed:
 	case !m.Checks(o.weight):
 		return OK
 	case o.presumed && !m.Presumes():

@@ -6,8 +6,8 @@ type Memo struct {
 	via               remembered[Hop]
 	offer, verify     remembered[[]Mechanism]
 	credentials       remembered[Credentials]
-	// items is the room for those of the credentials.
-	items [12]string
+	// The parameters of contact and of credentials.
+	ofContact, ofCredentials pairList
 }
 
 // UseMemo lends the message a Memo, which forgets any other, or with nil takes it back. While the message has one, it is for one goroutine.
@@ -40,7 +40,12 @@ func (m *Message) Address(h Header) Address {
 	case h == To:
 		return m.memo.to.or(parse)
 	case h == Contact:
-		return m.memo.contact.or(parse)
+		return m.memo.contact.or(func() Address {
+			contact := parse()
+			contact.Params.parsed = &m.memo.ofContact
+			contact.Params.parsed.fill(string(contact.Params.Text), ';')
+			return contact
+		})
 	}
 	return parse()
 }
@@ -76,5 +81,10 @@ func (m *Message) Credentials(h Header) Credentials {
 	if m.memo == nil || h != m.credentialsHeader() {
 		return m.parseCredentials(h)
 	}
-	return m.memo.credentials.or(func() Credentials { return m.parseCredentials(h).split(m.memo.items[:0]) })
+	return m.memo.credentials.or(func() Credentials {
+		c := m.parseCredentials(h)
+		c.parsed = &m.memo.ofCredentials
+		c.parsed.fill(c.params, ',')
+		return c
+	})
 }

@@ -11,7 +11,7 @@ import (
 type Credentials struct {
 	Scheme string
 	params string
-	items  []string // of params, if it has been split
+	parsed *pairList // may be nil
 }
 
 // ParseCredentials splits the scheme from its parameters.
@@ -24,28 +24,10 @@ func ParseCredentials(s string) Credentials {
 
 // Get returns the unquoted value of a parameter, and whether it is present.
 func (c Credentials) Get(name string) (string, bool) {
-	if c.items == nil {
-		return find(c.params, ',', name)
+	if c.parsed != nil {
+		return c.parsed.get(name)
 	}
-	for _, item := range c.items {
-		if !mayBeNamed(item, name) {
-			continue
-		}
-		if value, found := valueOf(item, name); found {
-			return value, true
-		}
-	}
-	return "", false
-}
-
-// split makes the credentials quicker to search.
-func (c Credentials) split(room []string) Credentials {
-	for item, rest := "", c.params; rest != ""; {
-		item, rest = cut(rest, ',')
-		room = append(room, item)
-	}
-	c.items = room
-	return c
+	return find(c.params, ',', name)
 }
 
 // Value is Get for a caller to whom absent and empty are the same.
@@ -140,8 +122,8 @@ func parseMechanism(params Params) Mechanism {
 	var m Mechanism
 	var seen uint8
 	number := func(value string, bit uint8, bits int) uint64 {
-		n, err := strconv.ParseUint(value, 10, bits)
-		if err != nil {
+		n, ok := decimal(value)
+		if !ok || n >= 1<<bits {
 			return 0
 		}
 		seen |= bit

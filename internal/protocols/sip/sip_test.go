@@ -63,7 +63,7 @@ func FuzzParse(f *testing.F) {
 			m.Credentials(h).IsAKA()
 			for _, a := range m.Addresses(h) {
 				ParseHop(a.URI.Raw)
-				for name, value := range a.Params.All() { // the search and the walk must agree on the first parameter
+				for name, value := range a.Params.Text.All() { // the search and the walk must agree on the first parameter
 					if got := a.Params.Value(name); got != value && isToken(name) {
 						t.Fatalf("%s of %q is %q or %q", name, a.Params, got, value)
 					}

@@ -158,13 +158,13 @@ func (u URI) paramsAgree(v URI) bool {
 type Address struct {
 	Display string
 	URI     URI
-	Params  Params
+	Params  HeaderParams
 }
 
 // ParseAddress reads a name-addr or an addr-spec.
 func ParseAddress(s string) Address {
 	value, params := Split(s)
-	a := Address{Params: params}
+	a := Address{Params: HeaderParams{Text: params}}
 	from := 0
 	if strings.HasPrefix(value, `"`) {
 		from = min(closingQuote(value, 0)+1, len(value))
