@@ -17,8 +17,10 @@ const (
 	// Below worthwhile the tuning would cost a run with --case more time than it saves.
 	worthwhile = 4 * mib
 	// labRun is the heap that the audit of a few procedures takes, most of it for reading the catalogue.
-	labRun     = 12 * mib
-	firstBound = 62 * mib
+	labRun = 12 * mib
+	// A run feels each collection if its input is below brief, and so gets the higher first bound.
+	brief                       = 256 * mib
+	firstBound, firstBriefBound = 38 * mib, 62 * mib
 	// heapPerByte is the most heap that a byte of pure signalling takes.
 	heapPerByte = 2
 )
@@ -38,7 +40,11 @@ func Prepare(input int64, isAudit bool) {
 	}
 	debug.SetGCPercent(-1)
 	useHugePages(int(min(max(heapPerByte*input, labRun), 1536*mib)))
-	paceSmall(firstBound)
+	if input >= 0 && input < brief {
+		paceSmall(firstBriefBound)
+	} else {
+		paceSmall(firstBound)
+	}
 }
 
 // putOffFirstCollection spares a short run any. One would take a third of its time, in page faults on the tables of the libraries.
