@@ -31,23 +31,30 @@ func (r *remembered[T]) or(parse func() T) T {
 }
 
 // Address parses the first element of a header such as From or Contact.
-func (m *Message) Address(h Header) Address {
-	parse := func() Address { return ParseAddress(m.First(h)) }
+func (m *Message) Address(h Header) Address { return *m.address(h, new(Address)) }
+
+// address returns that of the memo, or else fills the one that it is given.
+func (m *Message) address(h Header, unkept *Address) *Address {
+	var kept *remembered[Address]
 	switch {
-	case m.memo == nil:
-	case h == From:
-		return m.memo.from.or(parse)
-	case h == To:
-		return m.memo.to.or(parse)
-	case h == Contact:
-		return m.memo.contact.or(func() Address {
-			contact := parse()
-			contact.Params.parsed = &m.memo.ofContact
-			contact.Params.parsed.fill(string(contact.Params.Text), ';')
-			return contact
-		})
+	case m.memo != nil && h == From:
+		kept = &m.memo.from
+	case m.memo != nil && h == To:
+		kept = &m.memo.to
+	case m.memo != nil && h == Contact:
+		kept = &m.memo.contact
+	default:
+		unkept.fill(m.First(h))
+		return unkept
 	}
-	return parse()
+	if !kept.known {
+		kept.known, kept.value = true, Address{}
+		if kept.value.fill(m.First(h)); h == Contact {
+			kept.value.Params.parsed = &m.memo.ofContact
+			m.memo.ofContact.fill(string(kept.value.Params.Text), ';')
+		}
+	}
+	return &kept.value
 }
 
 // TopVia parses the first element of Via.

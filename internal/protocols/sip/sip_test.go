@@ -65,7 +65,7 @@ func FuzzParse(f *testing.F) {
 				ParseHop(a.URI.Raw)
 				for name, value := range a.Params.Text.All() { // the search and the walk must agree on the first parameter
 					if got := a.Params.Value(name); got != value && isToken(name) {
-						t.Fatalf("%s of %q is %q or %q", name, a.Params, got, value)
+						t.Fatalf("%s of %q is %q or %q", name, a.Params.Text, got, value)
 					}
 					break
 				}

@@ -20,14 +20,20 @@ type URI struct {
 }
 
 // ParseURI splits a URI into its parts.
-func ParseURI(s string) URI {
-	u := URI{Raw: s}
-	scheme, rest, found := cutByte(s, ':')
-	if u.Scheme = "sip"; !found || scheme != u.Scheme {
-		if !found || !isToken(scheme) {
-			return URI{Raw: s}
-		}
-		u.Scheme = strings.ToLower(scheme)
+func ParseURI(s string) (u URI) {
+	u.fill(s)
+	return u
+}
+
+// fill is for a URI that is zero.
+func (u *URI) fill(s string) {
+	rest, isSIP := strings.CutPrefix(s, "sip:")
+	if u.Raw = s; isSIP {
+		u.Scheme = "sip"
+	} else if scheme, after, found := cutByte(s, ':'); found && isToken(scheme) {
+		u.Scheme, rest = strings.ToLower(scheme), after
+	} else {
+		return
 	}
 	switch u.Scheme {
 	case "sip", "sips":
@@ -44,7 +50,6 @@ func ParseURI(s string) URI {
 	default:
 		u.User = rest
 	}
-	return u
 }
 
 // splitHostPort gives the port -1 if it is there but no number.
@@ -162,9 +167,15 @@ type Address struct {
 }
 
 // ParseAddress reads a name-addr or an addr-spec.
-func ParseAddress(s string) Address {
-	value, params := Split(s)
-	a := Address{Params: HeaderParams{Text: params}}
+func ParseAddress(s string) (a Address) {
+	a.fill(s)
+	return a
+}
+
+// fill is for an Address that is zero.
+func (a *Address) fill(s string) {
+	var value string
+	value, a.Params.Text = Split(s)
 	from := 0
 	if strings.HasPrefix(value, `"`) {
 		from = min(closingQuote(value, 0)+1, len(value))
@@ -173,8 +184,7 @@ func ParseAddress(s string) Address {
 		a.Display = unquote(trim(value[:from+open]))
 		value = trim(value[from+open+1 : len(value)-1])
 	}
-	a.URI = ParseURI(value)
-	return a
+	a.URI.fill(value)
 }
 
 // Hop is one element of Via.
