@@ -4,7 +4,7 @@ import "imscheck/internal/support/compact"
 
 // unpackedMessages is how many of a capture's latest messages are sure to stay as they came.
 // A UE that has waited longer than that keeps its own compressed.
-const unpackedMessages = 2048
+const unpackedMessages = 4096
 
 // packing is what the directory needs in order to pack the UEs that have waited longest.
 type packing struct {

@@ -10,6 +10,7 @@ import (
 	"imscheck/internal/capture"
 	"imscheck/internal/judge/check"
 	"imscheck/internal/judge/script"
+	"imscheck/internal/protocols/sip"
 	"imscheck/internal/support/secret"
 	"imscheck/internal/timeline"
 	"imscheck/report"
@@ -186,7 +187,13 @@ func Shorten(label string) string {
 }
 
 // Label names a SIP message in a row or a sentence.
-func Label(e *timeline.Event) string { return Shorten(e.Label()) }
+func Label(e *timeline.Event) string {
+	label := e.Label()
+	if isConstant := label == "200 OK" || sip.Method(label).IsKnown(); isConstant {
+		return label
+	}
+	return Shorten(label)
+}
 
 // Remarks joins those that are not empty.
 func Remarks(all ...string) string {

@@ -32,6 +32,9 @@ const (
 
 var methods = []Method{ACK, BYE, CANCEL, INFO, INVITE, MESSAGE, NOTIFY, OPTIONS, PRACK, PUBLISH, REFER, REGISTER, SUBSCRIBE, UPDATE}
 
+// IsKnown reports whether the method is one of the constants.
+func (m Method) IsKnown() bool { return slices.Contains(methods, m) }
+
 // methodNamed never returns a part of the name. The constants are quicker to compare, too.
 func methodNamed(name string) Method {
 	if i := slices.Index(methods, Method(name)); i >= 0 {

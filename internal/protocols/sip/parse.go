@@ -3,7 +3,6 @@ package sip
 import (
 	"bytes"
 	"errors"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -23,7 +22,7 @@ func Starts(b []byte) bool {
 		return b[8] >= '1' && b[8] <= '6'
 	}
 	method, rest, _ := bytes.Cut(b[:min(len(b), 16)], []byte(" "))
-	if len(rest) < 3 || !slices.Contains(methods, Method(method)) {
+	if len(rest) < 3 || !Method(method).IsKnown() {
 		return false
 	}
 	scheme := string([]byte{rest[0] | 0x20, rest[1] | 0x20, rest[2] | 0x20})

@@ -62,10 +62,8 @@ func run() (err error) {
 	if dir, err = filepath.Abs(dir); err != nil {
 		return err
 	}
-	build := exec.Command("go", "build", "-o", filepath.Join(dir, "ims-check"), "./cmd/ims-check")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as a release is built
-	if out, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("%w: %s", err, out)
+	if err := install(filepath.Join(dir, "ims-check")); err != nil {
+		return err
 	}
 	example, err := filepath.Abs("examples/8.2-pass.pcap")
 	if err = cmp.Or(err, os.Chdir(dir)); err != nil {
@@ -101,6 +99,22 @@ func run() (err error) {
 		err = long[i].measure()
 	}
 	return err
+}
+
+// install builds the command as a release is built, and writes it out as a package manager does.
+// The file that the linker leaves is in the page cache in small pieces, and slower to start from.
+func install(path string) error {
+	linked := path + ".linked"
+	build := exec.Command("go", "build", "-trimpath", "-ldflags", "-s -w", "-o", linked, "./cmd/ims-check")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
+		return fmt.Errorf("%w: %s", err, out)
+	}
+	program, err := os.ReadFile(linked)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(os.WriteFile(path, program, 0o755), os.Remove(linked))
 }
 
 func isChosen(name string) bool {
