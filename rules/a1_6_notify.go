@@ -20,11 +20,13 @@ var notifyDialog = &rule{ID: "network.notify-dialog", Field: "To", Fault: "does 
 	return want(d.LocalTag == c.ToTag && d.LocalURI.SameIdentity(c.Address(sip.To).URI), "the From of the SUBSCRIBE, with its tag", c.Get(sip.To))
 }}
 
+// signOfState is a word that each notification of a package has.
+var signOfState = map[timeline.Package]string{timeline.Reg: "reginfo", timeline.Conference: "conference-info", timeline.MessageSummary: "Messages-Waiting"}
+
 var notifyBody = &rule{ID: "network.notify-body", Field: "Content-Type", Fault: "does not carry the state of its event package", Check: func(c *message) outcome {
-	sign := map[timeline.Package]string{timeline.Reg: "reginfo", timeline.Conference: "conference-info", timeline.MessageSummary: "Messages-Waiting"}
 	p := c.Package()
 	if c.MayHide(p.MediaType()) {
 		return needs(needsReadableBody)
 	}
-	return want(strings.Contains(c.Part(p.MediaType()), sign[p]), p.MediaType(), c.Get(sip.ContentType))
+	return want(strings.Contains(c.Part(p.MediaType()), signOfState[p]), p.MediaType(), c.Get(sip.ContentType))
 }}

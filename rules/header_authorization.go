@@ -21,8 +21,8 @@ func lastChallenge(c *message) (sip.Credentials, bool) {
 
 var digestURI = &rule{ID: "authorization.uri", Field: "Authorization", Fault: "does not give Digest credentials for the URI of the home domain", Check: func(c *message) outcome {
 	own := authorizationOf(c)
-	if !strings.EqualFold(own.Scheme, "Digest") {
-		return bad("the scheme Digest", own.Scheme)
+	if !strings.EqualFold(own.Scheme(), "Digest") {
+		return bad("the scheme Digest", own.Scheme())
 	}
 	if uri := own.Value("uri"); uri == c.URI || sameURI(uri, c.URI) {
 		return ok

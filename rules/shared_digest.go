@@ -125,17 +125,24 @@ func akaPasswords(c *message, nonce string) (passwords []string, secret string) 
 		}
 		return passwords, ""
 	}
-	if challenge, isAKA := aka.ParseNonce(nonce); isAKA && c.Keys.HasRES() {
-		for _, key := range c.Keys.ForRAND(challenge.RAND) {
-			if len(key.RES) > 0 {
-				passwords = append(passwords, string(key.RES))
-			}
-		}
+	if c.Keys.HasRES() {
+		passwords = loggedResponses(c, nonce)
 	}
 	if c.Profile.USIM != nil {
 		return passwords, "k and opc in the profile that verify AUTN"
 	}
 	return passwords, needsAKASecret
+}
+
+// loggedResponses returns each RES that a key file gives for the challenge.
+func loggedResponses(c *message, nonce string) (all []string) {
+	challenge, isAKA := aka.ParseNonce(nonce)
+	for _, key := range c.Keys.ForRAND(challenge.RAND) {
+		if isAKA && len(key.RES) > 0 {
+			all = append(all, string(key.RES))
+		}
+	}
+	return all
 }
 
 func given(password string) []string {

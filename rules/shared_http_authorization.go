@@ -29,8 +29,8 @@ var httpCredentials = &rule{ID: "http.credentials", Field: "Authorization", Faul
 		if !r.HasCredentials() {
 			return withoutCredentials(c).Saying("has no credentials although the server has asked for them")
 		}
-		if !strings.EqualFold(own.Scheme, "Digest") {
-			return bad("the scheme Digest", own.Scheme) // Basic would have the password in its value
+		if !strings.EqualFold(own.Scheme(), "Digest") {
+			return bad("the scheme Digest", own.Scheme()) // Basic would have the password in its value
 		}
 		o := first(httpUsername(c, own), want(samePath(own.Value("uri"), r.Request.Target), `uri="`+r.Request.Target+`"`, `uri="`+own.Value("uri")+`"`))
 		if r.Challenge == nil && r.Realms != "" && r.Status() != web.StatusUnauthorized {
@@ -71,7 +71,7 @@ func answersAChallenge(own sip.Credentials, lines []string) outcome {
 	fit := ok
 	for _, text := range slices.Backward(web.Challenges(lines)) {
 		challenge := sip.ParseCredentials(text)
-		if !strings.EqualFold(challenge.Scheme, "Digest") {
+		if !strings.EqualFold(challenge.Scheme(), "Digest") {
 			continue
 		}
 		if realms := strings.Split(challenge.Value("realm"), ";"); len(realms) > 1 && slices.Contains(realms, own.Value("realm")) {
@@ -150,7 +150,7 @@ var httpResponse = &rule{ID: "http.response", Field: "Authorization", Fault: "ha
 		switch {
 		case !r.HasCredentials() && r.Status()/100 == 2:
 			return needs("a server that asks for authentication")
-		case !r.HasCredentials(), !strings.EqualFold(own.Scheme, "Digest"):
+		case !r.HasCredentials(), !strings.EqualFold(own.Scheme(), "Digest"):
 			return ok
 		}
 		user := httpUser(c, own)

@@ -93,7 +93,7 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 		s.queue = s.queue[:0]
 	})
 	d.shareTCPBudget()
-	var out Output
+	out := Output{SIP: make([]*SIP, 0, d.messagesFound())}
 	timersDue := final || now.Sub(d.timersChecked).Abs() >= timersEvery
 	if timersDue {
 		d.timersChecked = now
@@ -160,6 +160,13 @@ func (d *Decoder) dropLinks() {
 		s := &d.shards[i]
 		s.links, s.ordered, s.spare = nil, nil, nil
 	}
+}
+
+func (d *Decoder) messagesFound() (n int) {
+	for i := range d.shards {
+		n += len(d.shards[i].out.SIP)
+	}
+	return n
 }
 
 func (d *Decoder) holdsESP() bool {

@@ -16,7 +16,7 @@ type framer struct {
 	buffer     []byte
 	storage    []byte // the spare buffer that it began in, if any
 	marks      []mark
-	firstMarks [1]mark // room for that of a message in one segment
+	firstMarks [2]mark // room for those of most messages
 	// lost is set from a hole until the next start line.
 	lost    bool
 	started bool

@@ -17,6 +17,7 @@ func bodyLength(head []byte) int {
 		}
 		name, value, _ := bytes.Cut(line, []byte(":"))
 		switch name = bytes.TrimSpace(name); {
+		case len(name) > 1 && len(name) < len("content-type"): // as Call-ID, Contact and CSeq
 		case bytes.EqualFold(name, []byte("content-length")), bytes.EqualFold(name, []byte("l")):
 			if value = bytes.TrimSpace(value); len(value) == 0 { // folded onto the next line
 				value, _, _ = bytes.Cut(bytes.TrimSpace(head[bytes.Index(head, line)+len(line):]), []byte("\r"))

@@ -27,6 +27,7 @@ type Table struct {
 	work workspace
 	searches
 	budget int // bytes of ESP that may still be held
+	sas    int // that its links have had
 }
 
 // NewTable returns a Table that may hold budget bytes of ESP for keys that come later.
@@ -109,6 +110,7 @@ func (l *Link) sa(src, dst netip.Addr, spi uint32) *sa {
 		return s
 	}
 	s = &sa{saKey: saKey{dst, spi}, src: src}
+	l.table.sas++
 	switch l.ordered = append(l.ordered, s); {
 	case l.sas != nil:
 		l.sas[s.saKey] = s
@@ -381,7 +383,7 @@ func (l *Link) Retry(now capture.Time, final bool) {
 // CheckTimers reports the holes in sequence numbers that can no longer be filled, and lets quiet SAs rest.
 func (l *Link) CheckTimers(now capture.Time, final bool) {
 	for _, s := range l.ordered {
-		if now.Sub(s.seq.at.Time) > restAfter {
+		if l.table.sas > restFrom && now.Sub(s.seq.at.Time) > restAfter {
 			s.opener.rest()
 		}
 		s.seq.holes = slices.DeleteFunc(s.seq.holes, func(h hole) bool {

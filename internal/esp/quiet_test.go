@@ -13,6 +13,7 @@ func TestAnSAThatHasRestedOpensItsNextPacket(t *testing.T) {
 		f, got := newFixture(ealg), &record{}
 		f.giveKey()
 		link := NewTable(f.ring, 1<<20).NewLink(got)
+		link.table.sas = restFrom
 		link.Agree(f.agreement)
 		for i := range f.packets {
 			link.Receive(&f.packets[i])

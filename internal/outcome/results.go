@@ -20,21 +20,18 @@ func (ps Procedures) Attach(results []*report.Result) {
 	slices.SortStableFunc(owners, func(a, b owner) int { return a.frame - b.frame })
 	subjects := make([]*procedure, len(results))
 	for i, x := range results {
-		touched := touchedBy(x, owners, func(*report.Step, *procedure) bool { return true })
-		if len(touched) == 0 {
+		touches := touchesOf(x, owners, make([]touch, 0, 32))
+		if len(touches) == 0 {
 			continue
 		}
-		main := touched[0]
-		if len(touched) > 1 {
-			scripted := touchedBy(x, owners, func(s *report.Step, _ *procedure) bool { return s.Step != unscripted })
-			if len(scripted) == 0 {
-				scripted = touched
-			}
-			main = subjectOf(scripted)
+		candidates := proceduresOf(touches, func(t touch) bool { return t.step.Step != unscripted })
+		if len(candidates) == 0 {
+			candidates = proceduresOf(touches, func(touch) bool { return true })
 		}
+		main := subjectOf(candidates)
 		subjects[i], main.told = main, true
 		x.Outcome, x.Call = &main.Outcome, main.call
-		begun := touchedBy(x, owners, func(s *report.Step, p *procedure) bool { return p != main && s.Frame == p.StartFrame })
+		begun := proceduresOf(touches, func(t touch) bool { return t.procedure != main && t.step.Frame == t.StartFrame })
 		x.OtherOutcomes = slices.Grow(x.OtherOutcomes, len(begun))
 		for _, p := range begun {
 			x.OtherOutcomes, p.told = append(x.OtherOutcomes, p.Outcome), true
@@ -62,17 +59,31 @@ type owner struct {
 // unscripted is the number of a step outside the case's table.
 const unscripted = "-"
 
-// touchedBy returns the procedures of the steps that pass a test.
-func touchedBy(x *report.Result, owners []owner, test func(*report.Step, *procedure) bool) []*procedure {
-	touched := make([]*procedure, 0, 8)
+// touch is a step whose message is a part of a procedure.
+type touch struct {
+	step *report.Step
+	*procedure
+}
+
+// touchesOf appends those of a result to a list.
+func touchesOf(x *report.Result, owners []owner, touches []touch) []touch {
 	for i := range x.Steps {
 		frame := x.Steps[i].Frame
 		at, _ := slices.BinarySearchFunc(owners, frame, func(o owner, frame int) int { return o.frame - frame })
 		for ; at < len(owners) && owners[at].frame == frame; at++ {
-			const lookBack = 16 // a repeat further on does no harm
-			if p := owners[at].procedure; test(&x.Steps[i], p) && !slices.Contains(touched[max(len(touched)-lookBack, 0):], p) {
-				touched = append(touched, p)
-			}
+			touches = append(touches, touch{&x.Steps[i], owners[at].procedure})
+		}
+	}
+	return touches
+}
+
+// proceduresOf returns those of the touches that pass a test.
+func proceduresOf(touches []touch, test func(touch) bool) []*procedure {
+	const lookBack = 16 // a repeat further on does no harm
+	touched := make([]*procedure, 0, 8)
+	for _, t := range touches {
+		if test(t) && !slices.Contains(touched[max(len(touched)-lookBack, 0):], t.procedure) {
+			touched = append(touched, t.procedure)
 		}
 	}
 	return touched

@@ -120,9 +120,9 @@ func schemeShownBy(e *Event) Scheme {
 	switch {
 	case challenge.IsAKA(), e.ESP != nil, e.Credentials(sip.Authorization).IsAKA():
 		return AKA
-	case challenge.Scheme != "" && !e.Final().Has(sip.SecurityServer) && !offers:
+	case challenge.Scheme() != "" && !e.Final().Has(sip.SecurityServer) && !offers:
 		return Digest
-	case offers, e.HasToken(sip.ProxyRequire, "sec-agree"), e.FinalStatus() == 421, e.FinalStatus() == 494, challenge.Scheme != "":
+	case offers, e.HasToken(sip.ProxyRequire, "sec-agree"), e.FinalStatus() == 421, e.FinalStatus() == 494, challenge.Scheme() != "":
 		return AKA
 	case e.Has(sip.Authorization):
 		return Digest

@@ -57,8 +57,8 @@ func (r *Request) Credentials() sip.Credentials {
 // HasCredentials is false for the first request to a BSF too, whose response is empty.
 func (r *Request) HasCredentials() bool {
 	c := r.Credentials()
-	if !strings.EqualFold(c.Scheme, "Digest") {
-		return c.Scheme != ""
+	if !strings.EqualFold(c.Scheme(), "Digest") {
+		return c.Scheme() != ""
 	}
 	return c.Value("nonce") != "" || c.Value("response") != ""
 }

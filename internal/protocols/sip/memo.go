@@ -91,7 +91,7 @@ func (m *Message) Credentials(h Header) Credentials {
 	return m.memo.credentials.or(func() Credentials {
 		c := m.parseCredentials(h)
 		c.parsed = &m.memo.ofCredentials
-		c.parsed.fill(c.params, ',')
+		c.parsed.fill(c.params(), ',')
 		return c
 	})
 }

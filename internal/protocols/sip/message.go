@@ -223,7 +223,8 @@ func (m *Message) Addresses(h Header) []Address {
 	}
 	all := make([]Address, 0, min(strings.Count(m.Get(h), ","), 8)+m.Count(h))
 	for item := range m.Items(h) {
-		all = append(all, ParseAddress(item))
+		all = append(all, Address{})
+		all[len(all)-1].fill(item)
 	}
 	return all
 }

@@ -16,12 +16,13 @@ func Split(s string) (string, Params) {
 
 func pairs(s string, separator byte) iter.Seq2[string, string] {
 	return func(yield func(string, string) bool) {
-		for item, rest := "", s; rest != ""; {
-			if item, rest = cut(rest, separator); item == "" {
+		for at, end := 0, 0; at < len(s); at = end + 1 {
+			end = itemEnd(s, at, separator)
+			name, value, hasValue := cutByte(s[at:end], '=')
+			if name = trim(name); name == "" && !hasValue {
 				continue
 			}
-			name, value, _ := cutByte(item, '=')
-			if !yield(trimRight(name), unquote(trim(value))) {
+			if !yield(name, unquote(trim(value))) {
 				return
 			}
 		}

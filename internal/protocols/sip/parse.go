@@ -31,7 +31,9 @@ func Starts(b []byte) bool {
 
 // IsStartLine reports whether a whole line is a request line or status line, even a faulty one.
 func IsStartLine(line []byte) bool {
-	line = bytes.TrimRight(line, " \t\r")
+	for len(line) > 0 && (line[len(line)-1] == '\r' || isSpace(line[len(line)-1])) {
+		line = line[:len(line)-1]
+	}
 	if len(line) >= 11 && bytes.EqualFold(line[:4], []byte("SIP/")) {
 		return line[7] == ' '
 	}
@@ -170,8 +172,9 @@ func (m *Message) startLine(line string) bool {
 func (m *Message) index() {
 	m.CallID = m.Get(CallID)
 	parameter := func(h Header, name string) string {
-		_, params := Split(m.First(h))
-		return params.Value(name)
+		first := m.First(h)
+		value, _ := find(first[min(itemEnd(first, 0, ';')+1, len(first)):], ';', name)
+		return value
 	}
 	m.FromTag, m.ToTag, m.Branch = parameter(From, "tag"), parameter(To, "tag"), parameter(Via, "branch")
 	cseq := m.Get(CSeq)

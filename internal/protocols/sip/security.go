@@ -9,25 +9,29 @@ import (
 
 // Credentials is the value of an Authorization or WWW-Authenticate header, in SIP or HTTP.
 type Credentials struct {
-	Scheme string
-	params string
+	text   string
 	parsed *pairList // may be nil
 }
 
-// ParseCredentials splits the scheme from its parameters.
-func ParseCredentials(s string) Credentials {
-	if at := indexSpace(s); at >= 0 {
-		return Credentials{Scheme: s[:at], params: s[at+1:]}
+// ParseCredentials reads the value of such a header.
+func ParseCredentials(s string) Credentials { return Credentials{text: s} }
+
+// Scheme is the word before the parameters.
+func (c Credentials) Scheme() string {
+	if at := indexSpace(c.text); at >= 0 {
+		return c.text[:at]
 	}
-	return Credentials{Scheme: s}
+	return c.text
 }
+
+func (c Credentials) params() string { return c.text[len(c.Scheme()):] }
 
 // Get returns the unquoted value of a parameter, and whether it is present.
 func (c Credentials) Get(name string) (string, bool) {
 	if c.parsed != nil {
 		return c.parsed.get(name)
 	}
-	return find(c.params, ',', name)
+	return find(c.params(), ',', name)
 }
 
 // Value is Get for a caller to whom absent and empty are the same.

@@ -64,13 +64,14 @@ func isLetterAt(lower string, i int) bool {
 // mayHoldSecret spares nearly every text of a report the search.
 func mayHoldSecret(text string) bool {
 	for i := range len(text) {
-		switch text[i] {
-		case '=', ':', '%', '<', '*':
+		if isSign[text[i]] {
 			return true
 		}
 	}
 	return len(text) > len("Basic ") && hasTokenScheme(text)
 }
+
+var isSign = [256]bool{'=': true, ':': true, '%': true, '<': true, '*': true}
 
 func hasTokenScheme(text string) bool {
 	scheme, _, _ := strings.Cut(text, " ")
