@@ -2,7 +2,6 @@ package decode
 
 import (
 	"bytes"
-	"sync"
 
 	"imscheck/internal/capture"
 	"imscheck/internal/decode/tcp"
@@ -44,17 +43,8 @@ func connectionKey(wire *Wire) (key ports, side int) {
 	return ports{wire.Src.Port(), wire.Dst.Port()}, 0
 }
 
-// connections keeps the memory of those that are over, since a UE's comes back to life at each refresh.
-var connections = sync.Pool{New: func() any { return new(connection) }}
-
-// release is for a connection that its link no longer lists.
-func (c *connection) release() {
-	*c = connection{}
-	connections.Put(c)
-}
-
 func (l *link) connect(key ports) *connection {
-	c := connections.Get().(*connection)
+	c := l.shard.newConnection()
 	c.link, c.key = l, key
 	for side := range c.halves {
 		h := &c.halves[side]

@@ -36,13 +36,14 @@ type Decoder struct {
 	workers       int
 	ring          *esp.Keyring
 	timersChecked capture.Time
+	spareStores   spareStores
 }
 
 // New returns a Decoder that uses up to workers goroutines. It adds the keys that it finds to ring.
 func New(ring *esp.Keyring, workers int, options Options) *Decoder {
-	d := &Decoder{workers: workers, ring: ring}
+	d := &Decoder{workers: workers, ring: ring, spareStores: newSpareStores()}
 	for i := range d.shards {
-		d.shards[i] = shard{options: options, spare: make([][]byte, spares), links: map[pair]*link{}, tcpBudget: limits.TCPBudget / shardCount,
+		d.shards[i] = shard{options: options, spare: make([][]byte, spares), spareStores: d.spareStores, links: map[pair]*link{}, tcpBudget: limits.TCPBudget / shardCount,
 			esp: esp.NewTable(ring, limits.HeldESPBudget/shardCount)}
 	}
 	return d
@@ -93,7 +94,7 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 		s.queue = s.queue[:0]
 	})
 	d.shareTCPBudget()
-	out := Output{SIP: make([]*SIP, 0, d.messagesFound())}
+	out := Output{SIP: make([]*SIP, 0, d.messagesFound()), spareStores: d.spareStores}
 	timersDue := final || now.Sub(d.timersChecked).Abs() >= timersEvery
 	if timersDue {
 		d.timersChecked = now
@@ -158,8 +159,9 @@ func (d *Decoder) settle(out *Output, now capture.Time, final, timersDue bool) {
 func (d *Decoder) dropLinks() {
 	for i := range d.shards {
 		s := &d.shards[i]
-		s.links, s.ordered, s.spare = nil, nil, nil
+		s.links, s.ordered, s.spare, s.spareStores, s.spareConnections = nil, nil, nil, nil, nil
 	}
+	d.spareStores = nil
 }
 
 func (d *Decoder) messagesFound() (n int) {

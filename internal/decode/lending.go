@@ -2,7 +2,6 @@ package decode
 
 import (
 	"strings"
-	"sync"
 
 	"imscheck/internal/protocols/sip"
 	"imscheck/internal/support/compact"
@@ -32,7 +31,30 @@ func (s *Store) Clear() {
 	s.messages.Clear()
 }
 
-var stores = sync.Pool{New: func() any { return new(Store) }}
+// spareStores has room for the stores of two batches: one is decoded while the one before is used.
+type spareStores chan *Store
+
+func newSpareStores() spareStores { return make(spareStores, 2*shardCount) }
+
+func (spare spareStores) take() *Store {
+	select {
+	case s := <-spare:
+		return s
+	default:
+	}
+	const messages, size = 44, 48 << 10 // a shard's usual part of a batch
+	s := new(Store)
+	s.Texts.Reserve(size)
+	s.messages.Reserve(messages)
+	return s
+}
+
+func (spare spareStores) put(s *Store) {
+	select {
+	case spare <- s:
+	default:
+	}
+}
 
 // parse returns a message that lasts until the Output with it is released.
 func (s *shard) parse(wire *Wire, data []byte) (*SIP, error) {
@@ -41,7 +63,7 @@ func (s *shard) parse(wire *Wire, data []byte) (*SIP, error) {
 		return nil, sip.ErrNotSIP
 	}
 	if s.store == nil {
-		s.store = stores.Get().(*Store)
+		s.store = s.spareStores.take()
 	}
 	m := s.store.New(wire)
 	return m, m.Fill(s.store.Texts.LendBytes(text))
@@ -58,9 +80,9 @@ func (s *shard) handOverStore(out *Output) {
 func (o *Output) Release() {
 	for _, store := range o.stores {
 		store.Clear()
-		stores.Put(store)
+		o.spareStores.put(store)
 	}
-	o.SIP, o.stores = nil, nil
+	o.SIP, o.stores, o.spareStores = nil, nil, nil
 }
 
 // Copy returns the message in memory of its own.

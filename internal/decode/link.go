@@ -231,7 +231,7 @@ func (l *link) checkTimers(now capture.Time, final bool) {
 			delete(l.connections, c.key)
 		}
 		if over {
-			c.release()
+			l.shard.returnConnection(c)
 		}
 		return over
 	})

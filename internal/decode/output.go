@@ -108,7 +108,8 @@ type Output struct {
 	SAs                 []esp.SA    // only if Options.KeepSAs
 	Plaintexts          []Plaintext // only if Options.KeepPlaintext
 
-	stores []*Store
+	stores      []*Store
+	spareStores spareStores
 }
 
 // Stats counts what could not be decoded, over the whole capture.

@@ -24,8 +24,10 @@ type shard struct {
 	store      *Store  // has the messages in out; nil until there is one
 	offering   []*link // that have been given offers from it
 	// These are used again, to spare an allocation for each packet.
-	segment tcp.Segment[Wire]
-	spare   [][]byte
+	segment          tcp.Segment[Wire]
+	spare            [][]byte
+	spareStores      spareStores
+	spareConnections []*connection
 
 	gaps     [gapKinds]int
 	limits   map[string]int
@@ -149,5 +151,25 @@ func (s *shard) takeBuffer() []byte {
 func (s *shard) returnBuffer(b []byte) {
 	if b != nil {
 		s.spare = append(s.spare, b[:0])
+	}
+}
+
+// newConnection takes the memory of one that is over if it can, since a UE's comes back to life at each refresh.
+func (s *shard) newConnection() *connection {
+	last := len(s.spareConnections) - 1
+	if last < 0 {
+		return new(connection)
+	}
+	c := s.spareConnections[last]
+	s.spareConnections = s.spareConnections[:last]
+	return c
+}
+
+// returnConnection is for one that its link no longer lists.
+func (s *shard) returnConnection(c *connection) {
+	const most = 128
+	if len(s.spareConnections) < most {
+		*c = connection{}
+		s.spareConnections = append(s.spareConnections, c)
 	}
 }

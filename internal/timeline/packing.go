@@ -31,7 +31,7 @@ type page struct {
 	lastSerial int
 }
 
-const pageSize = 128 << 10
+const pageSize, usualMessage = 128 << 10, 800 // bytes
 
 // lend returns a copy of the latest message that lasts until it has been packed.
 func (p *packing) lend(s sighting) *heldMessage {
@@ -52,6 +52,7 @@ func (p *packing) turnPage() {
 	next.messages.Clear()
 	if len(p.pages) > 0 { // a small capture needs no whole page
 		next.texts.Reserve(pageSize)
+		next.messages.Reserve(pageSize / usualMessage)
 	}
 	next.size, p.pages = 0, append(p.pages, next)
 }

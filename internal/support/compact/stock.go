@@ -3,11 +3,16 @@ package compact
 // Stock is a Room for values of one type. Its zero value is ready, for one goroutine.
 type Stock[T any] struct{ lent []T }
 
-// New lends a zero value. When the array is used up it starts a larger one, and the earlier values keep the old for good.
-func (s *Stock[T]) New() *T {
-	if len(s.lent) == cap(s.lent) {
-		s.lent = make([]T, 0, 2*cap(s.lent)+1)
+// Reserve makes room for n more values. If that takes new memory, the values that have been lent keep the old for good.
+func (s *Stock[T]) Reserve(n int) {
+	if cap(s.lent)-len(s.lent) < n {
+		s.lent = make([]T, 0, max(2*cap(s.lent), n))
 	}
+}
+
+// New lends a zero value.
+func (s *Stock[T]) New() *T {
+	s.Reserve(1)
 	s.lent = s.lent[:len(s.lent)+1]
 	return &s.lent[len(s.lent)-1]
 }
