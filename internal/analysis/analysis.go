@@ -53,6 +53,8 @@ type Options struct {
 	ResultMemory int
 	// Crowd is how many messages may wait before an audit judges each UE as soon as it is quiet. 0 stands for the default.
 	Crowd int
+	// Batch is how many datagrams are decoded at a time, at the most. 0 stands for the default.
+	Batch int
 }
 
 // run is the state of one analysis.
@@ -110,7 +112,7 @@ func (r *run) analyse(ctx context.Context, files []capture.File) error {
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	in, err := startReading(ctx, unpacked)
+	in, err := startReading(ctx, unpacked, cmp.Or(r.Batch, batchDatagrams))
 	if err != nil {
 		return err
 	}

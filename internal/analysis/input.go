@@ -37,8 +37,9 @@ func newBatchBytes() []byte { return make([]byte, 0, batchBytes+batchBytes/8) }
 
 // input reads frames ahead of the decoder. Its counts are valid once the last batch has come.
 type input struct {
-	full, free chan *batch
-	current    *batch
+	full, free    chan *batch
+	current       *batch
+	mostDatagrams int // in a batch
 
 	frames   int
 	stats    capture.Stats
@@ -47,8 +48,8 @@ type input struct {
 	err      error
 }
 
-func startReading(ctx context.Context, files *capture.Unpacked) (*input, error) {
-	in := &input{full: make(chan *batch, batchesAhead), free: make(chan *batch, batchesAhead+2), current: &batch{}} // a small capture needs no whole batch
+func startReading(ctx context.Context, files *capture.Unpacked, mostDatagrams int) (*input, error) {
+	in := &input{mostDatagrams: mostDatagrams, full: make(chan *batch, batchesAhead), free: make(chan *batch, batchesAhead+2), current: &batch{}} // a small capture needs no whole batch
 	reader, err := files.Open(ctx, func(block []byte) { in.current.secrets = append(in.current.secrets, bytes.Clone(block)) })
 	if err != nil {
 		return nil, err
@@ -77,7 +78,7 @@ func (in *input) read(ctx context.Context, reader *capture.Reader) {
 		if in.frames = f.Frame; f.Data != nil {
 			c.Note(f.Time)
 		}
-		if b := in.current; b.size >= batchBytes || len(b.datagrams) >= batchDatagrams || len(b.rtp) >= batchRTP {
+		if b := in.current; b.size >= batchBytes || len(b.datagrams) >= in.mostDatagrams || len(b.rtp) >= batchRTP {
 			in.send(ctx, &c)
 		}
 	}

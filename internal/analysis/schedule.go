@@ -22,7 +22,7 @@ const (
 	defaultCrowd = 1 << 16
 )
 
-// Of manyUEs that end with the capture, each frees leastPerUE bytes.
+// Each UE that is judged at the end of the capture frees leastPerUE bytes, which its results may take. That matters from manyUEs on.
 const manyUEs, leastPerUE = 1000, 4 << 10
 
 // checkpoint judges the UEs that have fallen quiet, and forgets those that are gone.
@@ -108,7 +108,7 @@ func (r *run) judgeAll(ctx context.Context) {
 	}
 	r.evidence.Core.Finish(r.now)
 	if len(due) >= manyUEs {
-		r.results.Allow(leastPerUE * len(due)) // the results take the place of the UEs
+		r.results.Allow(leastPerUE * len(due))
 	}
 	r.evaluate(ctx, due)
 }

@@ -30,7 +30,11 @@ func decodePackets(packets []synth.Packet, runs ...*synth.Run) Output {
 	var now capture.Time
 	take := func(batch []capture.Datagram, final bool) {
 		out := decoder.Decode(batch, now, final)
-		all.SIP, all.Gaps = append(all.SIP, out.SIP...), append(all.Gaps, out.Gaps...)
+		defer out.Release()
+		for _, m := range out.SIP {
+			all.SIP = append(all.SIP, m.Copy())
+		}
+		all.Gaps = append(all.Gaps, out.Gaps...)
 	}
 	peeler := capture.Peeler{Emit: func(d *capture.Datagram) { take([]capture.Datagram{*d}, false) }}
 	for i, f := range (synth.Framing{}).Frames(packets) {

@@ -51,9 +51,17 @@ func parsed(t testing.TB, text string) *sip.Message {
 func directoryOf(messages []*decode.SIP) *Directory {
 	d := NewDirectory(netip.Addr{})
 	for _, m := range messages {
-		d.AddSIP(m)
+		lendTo(d, m)
 	}
 	return d
+}
+
+// lendTo takes the message back at once, as the decoder does after its batch.
+func lendTo(d *Directory, m *decode.SIP) {
+	var store decode.Store
+	defer store.Clear()
+	lent := heldMessage{wire: m.Wire, source: m.Source()}
+	d.AddSIP(lent.copyTo(&store).SIP)
 }
 
 // timelineOf is for a run whose messages all go to one UE.

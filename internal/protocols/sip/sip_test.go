@@ -43,9 +43,41 @@ func TestURIsCompareByRFC3261(t *testing.T) {
 	}
 }
 
+// wantSameWithMemo holds the parameters that a Memo has parsed to those that a search finds.
+func wantSameWithMemo(t *testing.T, m *Message) {
+	remembering := m.Source().Restore(new(Message))
+	remembering.UseMemo(new(Memo))
+	for _, name := range []string{"expires", "sos", "nonce", "qop", "q"} {
+		for _, pair := range [][2]func(string) (string, bool){
+			{m.Address(Contact).Params.Get, remembering.Address(Contact).Params.Get},
+			{m.Credentials(m.credentialsHeader()).Get, remembering.Credentials(m.credentialsHeader()).Get},
+		} {
+			want, wantFound := pair[0](name)
+			if got, found := pair[1](name); got != want || found != wantFound {
+				t.Fatalf("%s is %q (%t) with a memo, and %q (%t) without", name, got, found, want, wantFound)
+			}
+		}
+	}
+}
+
+func FuzzNextStop(f *testing.F) {
+	f.Add("ipsec-3gpp\xbb\xa2\xbc:=-#+!;alg=\"a\"<", 1)
+	f.Fuzz(func(t *testing.T, s string, from int) {
+		from = min(max(from, 0), len(s))
+		want := from
+		for want < len(s) && strings.IndexByte(`;"<`, s[want]) < 0 {
+			want++
+		}
+		if got := nextStop(s, from, ';'); got != want {
+			t.Errorf("got %d, want %d", got, want)
+		}
+	})
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(sample))
 	f.Add([]byte("SIP/2.0 401 No\nContact: *\nWWW-Authenticate: Digest ck=\"00\"\nContent-Encoding: gzip\n\nx"))
+	f.Add([]byte("REGISTER sip:a SIP/2.0\r\nm: <sip:a;q=2> ; +a=\"<;sos\" ;; EXPIRES = 7;expires=8;q\r\n\r\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		m, err := Parse(data)
 		if err != nil {
@@ -55,6 +87,7 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("the raw bytes or the method are lost: %+v", m)
 		}
 		m.Parts()
+		wantSameWithMemo(t, m)
 		for h := Accept; h <= WWWAuthenticate; h++ {
 			if m.Count(h) != len(m.Lines(h)) || len(m.Addresses(h)) != len(m.List(h)) {
 				t.Fatalf("the views of %s disagree", h)

@@ -109,6 +109,13 @@ func TestJudgingACrowdSoonerChangesNoResult(t *testing.T) {
 	wantSameText(t, views(t, in.under(t, analysis.Options{Crowd: 1})), views(t, in.under(t, analysis.Options{})))
 }
 
+// The memory of a batch goes to the next, so whatever kept a part of a message would show another's.
+func TestTheSizeOfABatchChangesNoResult(t *testing.T) {
+	ids := judge.Catalogue.IDs()
+	in, _ := crowd(len(ids), time.Second, ids...)
+	wantSameText(t, views(t, in.under(t, analysis.Options{Batch: 1})), views(t, in.under(t, analysis.Options{})))
+}
+
 // Each hour brings new keys, so the oldest SAs are forgotten on the way.
 func TestACrowdThatIsAuthenticatedEveryHour(t *testing.T) {
 	const phones, hours = 40, 6
