@@ -172,3 +172,11 @@ func TestAnECallWithoutItsDataFailsOnlyInTheLab(t *testing.T) {
 	inputOf("", r).want(t, report.Pass)
 	inputOf("21.1", r).want(t, report.Fail, "ecall.msd")
 }
+
+func TestTheSOSParameterHasNoCase(t *testing.T) { // RFC 3261 19.1.4
+	r := synth.Case("C.20", synth.Config{})
+	rewriteAll(r, ";sos;req-type=sos", ";SOS")
+	in := inputOf("", r)
+	in.release = 14
+	wantCases(t, in.want(t, report.Pass), "C.20")
+}
