@@ -169,7 +169,8 @@ func (d *Directory) sameDeviceElsewhere(s sighting) *UE {
 }
 
 // isEmergencyCallOfNeighbour reports whether an anonymous call is the first sign of a further phone
-// on the address of a NAT. It has no name to be told by, but another IMEI and another address in Via.
+// on the address of a NAT. It has no name to be told by, but an IMEI that no UE there
+// has registered with, and another address in Via.
 func (d *Directory) isEmergencyCallOfNeighbour(s sighting) bool {
 	if !s.IsRequest() || !isEmergencyCallOfDevice(s.SIP) || isName(s.ownName()) {
 		return false
@@ -180,7 +181,7 @@ func (d *Directory) isEmergencyCallOfNeighbour(s sighting) bool {
 	}
 	known := h.latest()
 	stated, isAddress := sip.HostAddr(s.TopVia().Host)
-	return isAddress && known.instance != "" && known.BehindNAT() && stated != known.inner
+	return isAddress && known.BehindNAT() && stated != known.inner
 }
 
 // movedConnection returns the emergency connection that a REGISTER carries on from a new address (TS 24.229 5.1.6.2A), or nil.

@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -179,4 +180,47 @@ func TestTheSOSParameterHasNoCase(t *testing.T) { // RFC 3261 19.1.4
 	in := inputOf("", r)
 	in.release = 14
 	wantCases(t, in.want(t, report.Pass), "C.20")
+}
+
+// behindOneNAT gives the phones one address, each with a port of its own, and leaves their messages as they are.
+func behindOneNAT(phones ...*synth.Run) input {
+	var all [][]synth.Packet
+	for i, r := range phones {
+		for _, m := range r.Messages {
+			m.Path.UE = netip.AddrPortFrom(netip.MustParseAddr("203.0.113.9"), uint16(30000+i))
+		}
+		all = append(all, r.Packets(synth.Segmenting{}))
+	}
+	return input{capture: synth.Pcap(synth.Framing{}.Frames(synth.Merge(all...)))}
+}
+
+func TestAnonymousCallersBehindOneNATAreKeptApart(t *testing.T) {
+	phone := func(n int) synth.Config {
+		return synth.Config{Number: n, Scheme: synth.Digest, Delay: time.Duration(n) * time.Minute}
+	}
+	registers := func(n int) *synth.Run { return madeOf(phone(n), func(r *synth.Run) { r.Register(600000) }) }
+	calls := func(n int) *synth.Run { return synth.Case("19.4.1", phone(n)) }
+	for name, phones := range map[string][]*synth.Run{
+		"after one that registered":     {registers(0), calls(1)},
+		"two after one that registered": {registers(0), calls(1), calls(2)},
+		"none registered":               {calls(0), calls(1)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got, ues := behindOneNAT(phones...).want(t, report.Pass), map[int]bool{}
+			for _, x := range got.Results {
+				ues[x.UE.Number] = true
+			}
+			if len(ues) != len(phones) {
+				t.Errorf("want %d UEs, got:\n%s", len(phones), text(got))
+			}
+		})
+	}
+}
+
+func TestANeighboursAnonymousCallFailsNoCallWithoutItsRegistration(t *testing.T) {
+	r := synth.Case("12.12", synth.Config{Scheme: synth.GIBA})
+	r.Messages = r.Messages[slices.Index(r.Messages, r.Find(invite)):]
+	in := behindOneNAT(r, synth.Case("19.4.1", synth.Config{Number: 1, Delay: time.Minute}))
+	in.id = "12.12"
+	in.want(t, report.Pass)
 }
