@@ -175,22 +175,24 @@ func weigh(holds bool, weight int) int {
 // further one if it starts something, under a name and a listening port or inner address of its own.
 func (h *host) isNewcomer(s sighting) bool {
 	starts := s.IsRequest() && s.ToTag == "" && s.Method != sip.OPTIONS && s.Method != sip.CANCEL
-	if !starts || !isName(s.ownName()) || len(h.latest().names) == 0 {
+	if !starts || !isName(s.ownName()) {
 		return false
 	}
-	isNew := func(port int) bool { return port > 0 && h.withPort(port) == nil }
+	known := h.latest()
+	// A UE that has shown no name may be the one that shows it now, on any port.
+	isNew := func(port int) bool { return port > 0 && h.withPort(port) == nil && len(known.names) > 0 }
 	if !s.fromUE {
 		target := sip.ParseURI(s.URI)
-		return isNew(target.Port) || h.isAnotherBehindNAT(target.Host)
+		return isNew(target.Port) || known.hasNeighbourAt(target.Host)
 	}
 	hasOwnPort := isNew(s.TopVia().Port) && isNew(s.Address(sip.Contact).URI.Port)
-	return hasOwnPort || h.isAnotherBehindNAT(s.TopVia().Host)
+	return hasOwnPort || known.hasNeighbourAt(s.TopVia().Host)
 }
 
-// isAnotherBehindNAT reports whether a host is an inner address, and not that of the latest UE. Such phones may all listen on one port.
-func (h *host) isAnotherBehindNAT(host string) bool {
+// hasNeighbourAt reports whether a host is another inner address behind the UE's NAT. Such phones may all listen on one port.
+func (u *UE) hasNeighbourAt(host string) bool {
 	inner, isAddress := sip.HostAddr(host)
-	return isAddress && h.latest().BehindNAT() && !h.latest().hasAddress(inner)
+	return isAddress && u.BehindNAT() && !u.hasAddress(inner)
 }
 
 // registrant returns the UE that sent a REGISTER, or nil for a new one.
@@ -228,7 +230,7 @@ func (u *UE) mayRegisterAs(s sighting, instance string, hop sip.Hop) bool {
 	}
 	switch {
 	case len(u.names) == 0:
-		return true
+		return !u.hasNeighbourAt(hop.Host)
 	case !u.registered: // it was seen on its protected ports, or on a connection, under an identity of its implicit set
 		changesPort := u.secured || s.Transport != udp
 		isElsewhereOnHost := changesPort && u.IsOwnHost(hop.Host)

@@ -194,6 +194,11 @@ func behindOneNAT(phones ...*synth.Run) input {
 	return input{capture: synth.Pcap(synth.Framing{}.Frames(synth.Merge(all...)))}
 }
 
+func withoutRegistration(call *synth.Run) *synth.Run {
+	call.Messages = call.Messages[slices.Index(call.Messages, call.Find(invite)):]
+	return call
+}
+
 func TestAnonymousCallersBehindOneNATAreKeptApart(t *testing.T) {
 	phone := func(n int) synth.Config {
 		return synth.Config{Number: n, Scheme: synth.Digest, Delay: time.Duration(n) * time.Minute}
@@ -203,6 +208,8 @@ func TestAnonymousCallersBehindOneNATAreKeptApart(t *testing.T) {
 	for name, phones := range map[string][]*synth.Run{
 		"after one that registered":     {registers(0), calls(1)},
 		"two after one that registered": {registers(0), calls(1), calls(2)},
+		"before one that registers":     {calls(0), registers(1)},
+		"before one that is in a call":  {calls(0), withoutRegistration(synth.Case("12.12", synth.Config{Number: 1, Scheme: synth.GIBA, Delay: time.Minute}))},
 		"none registered":               {calls(0), calls(1)},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -218,8 +225,7 @@ func TestAnonymousCallersBehindOneNATAreKeptApart(t *testing.T) {
 }
 
 func TestANeighboursAnonymousCallFailsNoCallWithoutItsRegistration(t *testing.T) {
-	r := synth.Case("12.12", synth.Config{Scheme: synth.GIBA})
-	r.Messages = r.Messages[slices.Index(r.Messages, r.Find(invite)):]
+	r := withoutRegistration(synth.Case("12.12", synth.Config{Scheme: synth.GIBA}))
 	in := behindOneNAT(r, synth.Case("19.4.1", synth.Config{Number: 1, Delay: time.Minute}))
 	in.id = "12.12"
 	in.want(t, report.Pass)
