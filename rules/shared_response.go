@@ -46,7 +46,7 @@ var echoesVia = &rule{ID: "response.via", Field: "Via", Fault: "does not repeat 
 	if c.Request.Lost {
 		return needs(needsRequest)
 	}
-	if c.SpellsAlike(sip.Via, c.Request.Message) {
+	if c.HasSameLines(sip.Via, c.Request.Message) {
 		return ok
 	}
 	own, asked := c.List(sip.Via), c.Request.List(sip.Via)
@@ -69,7 +69,7 @@ var echoesRequest = &rule{ID: "response.echo", Fault: "does not repeat the ident
 }}
 
 func echoesTo(c *message, request *timeline.Event) outcome {
-	if c.SpellsAlike(sip.To, request.Message) {
+	if c.HasSameLines(sip.To, request.Message) {
 		return ok
 	}
 	to := request.Address(sip.To).URI

@@ -15,6 +15,7 @@ const (
 	batchesAhead   = 2
 )
 
+// smallCapture is up to how many bytes of datagrams the first batch grows by doubling.
 const smallCapture = 32 << 10
 
 // batch is a run of datagrams with their own copy of the bytes.

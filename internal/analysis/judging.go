@@ -142,7 +142,7 @@ func (r *run) judge(ev *evaluation, settings *check.Settings) {
 	ev.results, ev.sipGap, ev.webGap = all.Results, firstGap(t), check.WebGap(t, 0, t.End)
 	r.attachOutcomes(ev, procedures)
 	for i := range ev.results {
-		seal(&ev.results[i].Result, t)
+		readyForStore(&ev.results[i].Result, t)
 	}
 	if r.Ladders != NoLadders {
 		ev.ladder = ladderOf(t)

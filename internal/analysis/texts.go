@@ -6,8 +6,8 @@ import (
 	"imscheck/report"
 )
 
-// seal readies a result for the store: it has no secret, and no text that ends with its timeline.
-func seal(x *report.Result, t *timeline.Timeline) {
+// readyForStore leaves a result with no secret, and no text that ends with its timeline.
+func readyForStore(x *report.Result, t *timeline.Timeline) {
 	hasSecret := false
 	eachQuote(x, func(text *string) {
 		t.Detach(text)

@@ -34,7 +34,7 @@ func fill(v reflect.Value, name string) (names []string) {
 	return names
 }
 
-func TestEveryTextOfAResultIsSealed(t *testing.T) {
+func TestEveryTextOfAResultIsVisited(t *testing.T) {
 	var x report.Result
 	all := fill(reflect.ValueOf(&x).Elem(), "Result")
 	visited := []string{"Result.Findings.Rule", "Result.Findings.Cite", "Result.NotChecked.Rule", "Result.NotChecked.Needs"} // they never quote a capture

@@ -10,9 +10,9 @@ import (
 	"imscheck/internal/protocols/sip"
 )
 
-// keptOffers is how many REGISTER and 401 messages of a link wait for their
+// keptUnpaired is how many REGISTER and 401 messages of a link wait for their
 // other half. One address may have many UEs behind it.
-const keptOffers = 4096
+const keptUnpaired = 4096
 
 // watchRegistration tells package esp of each security agreement, and takes the keys that a 401 gives away.
 func (l *link) watchRegistration(m *SIP) {
@@ -30,11 +30,11 @@ func (l *link) watchRegistration(m *SIP) {
 		}
 	default:
 		if m.IsFinal() {
-			l.takeOffer(m)
+			l.takeOtherHalf(m)
 		}
 		return
 	}
-	other := l.takeOffer(m)
+	other := l.takeOtherHalf(m)
 	switch {
 	case other != nil && m.IsRequest(): // the frames were out of order
 		l.agree(m, other)
@@ -42,37 +42,37 @@ func (l *link) watchRegistration(m *SIP) {
 		l.agree(other, m)
 	}
 	if other == nil {
-		l.offers = append(l.offers[max(len(l.offers)-keptOffers, 0):], offer{SIP: m})
-		l.shard.offering = append(l.shard.offering, l)
+		l.unpaired = append(l.unpaired[max(len(l.unpaired)-keptUnpaired, 0):], unpaired{SIP: m})
+		l.shard.newlyUnpaired = append(l.shard.newlyUnpaired, l)
 	}
 }
 
-// offer is a REGISTER or 401 that waits for its other half. Most have it within their batch, and so need no copy.
-type offer struct {
+// unpaired is a REGISTER or 401 that waits for its other half. Most have it within their batch, and so need no copy.
+type unpaired struct {
 	*SIP
 	isCopy bool
 }
 
-func (s *shard) copyNewOffers() {
-	for _, l := range s.offering {
-		for i := len(l.offers) - 1; i >= 0 && !l.offers[i].isCopy; i-- {
-			l.offers[i] = offer{l.offers[i].Copy(), true}
+func (s *shard) copyNewlyUnpaired() {
+	for _, l := range s.newlyUnpaired {
+		for i := len(l.unpaired) - 1; i >= 0 && !l.unpaired[i].isCopy; i-- {
+			l.unpaired[i] = unpaired{l.unpaired[i].Copy(), true}
 		}
 	}
-	clear(s.offering)
-	s.offering = s.offering[:0]
+	clear(s.newlyUnpaired)
+	s.newlyUnpaired = s.newlyUnpaired[:0]
 }
 
-// takeOffer removes and returns the other half of m's transaction.
-func (l *link) takeOffer(m *SIP) *SIP {
-	i := slices.IndexFunc(l.offers, func(o offer) bool {
+// takeOtherHalf removes and returns the other half of m's transaction.
+func (l *link) takeOtherHalf(m *SIP) *SIP {
+	i := slices.IndexFunc(l.unpaired, func(o unpaired) bool {
 		return o.IsRequest() != m.IsRequest() && o.CSeq == m.CSeq && o.CallID == m.CallID
 	})
 	if i < 0 {
 		return nil
 	}
-	other := l.offers[i].SIP
-	l.offers = slices.Delete(l.offers, i, i+1)
+	other := l.unpaired[i].SIP
+	l.unpaired = slices.Delete(l.unpaired, i, i+1)
 	return other
 }
 

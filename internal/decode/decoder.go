@@ -89,7 +89,7 @@ func (d *Decoder) Decode(batch []capture.Datagram, now capture.Time, final bool)
 		for _, datagram := range s.queue {
 			s.datagram(datagram)
 		}
-		s.copyNewOffers()
+		s.copyNewlyUnpaired()
 		clear(s.queue) // or they would keep their batch in memory
 		s.queue = s.queue[:0]
 	})

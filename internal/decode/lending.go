@@ -66,12 +66,12 @@ func (s *shard) parse(wire *Wire, data []byte) (*SIP, error) {
 		s.store = s.spareStores.take()
 	}
 	m := s.store.New(wire)
-	return m, m.Fill(s.store.Texts.LendBytes(text))
+	return m, m.ParseText(s.store.Texts.CopyBytes(text))
 }
 
 // handOverStore comes after the last message of a batch.
 func (s *shard) handOverStore(out *Output) {
-	if s.copyNewOffers(); s.store != nil {
+	if s.copyNewlyUnpaired(); s.store != nil {
 		out.stores, s.store = append(out.stores, s.store), nil
 	}
 }

@@ -26,7 +26,7 @@ type link struct {
 	settled bool
 
 	esp          *esp.Link
-	offers       []offer // the latest REGISTER and 401 messages
+	unpaired     []unpaired // the latest REGISTER and 401 messages
 	connections  map[ports]*connection
 	ordered      []*connection
 	idle         []idleConnection
@@ -236,7 +236,7 @@ func (l *link) checkTimers(now capture.Time, final bool) {
 		return over
 	})
 	if now.Sub(l.last) > connectionLife {
-		l.offers, l.associations = nil, nil
+		l.unpaired, l.associations = nil, nil
 		if l.settled = len(l.ordered) == 0 && !l.waiting; l.settled {
 			l.connections, l.ordered = nil, nil // empty, they would still take memory
 		}
@@ -244,7 +244,7 @@ func (l *link) checkTimers(now capture.Time, final bool) {
 }
 
 func (l *link) hasState() bool {
-	return l.esp != nil || l.connections != nil || l.offers != nil || l.associations != nil
+	return l.esp != nil || l.connections != nil || l.unpaired != nil || l.associations != nil
 }
 
 // life is how long the link is kept without a packet.

@@ -10,19 +10,19 @@ import (
 
 // shard decodes some of the links. Only one goroutine uses it at a time.
 type shard struct {
-	options    Options
-	queue      []*capture.Datagram // its share of the batch
-	links      map[pair]*link
-	ordered    []*link // so that timers are checked in a fixed order
-	waiting    []*link // that hold ESP
-	esp        *esp.Table
-	inner      capture.Peeler
-	tunnelled  []capture.Datagram // waiting to be decoded
-	tcpBudget  int
-	forgetsSAs bool
-	out        Output
-	store      *Store  // has the messages in out; nil until there is one
-	offering   []*link // that have been given offers from it
+	options       Options
+	queue         []*capture.Datagram // its share of the batch
+	links         map[pair]*link
+	ordered       []*link // so that timers are checked in a fixed order
+	waiting       []*link // that hold ESP
+	esp           *esp.Table
+	inner         capture.Peeler
+	tunnelled     []capture.Datagram // waiting to be decoded
+	tcpBudget     int
+	forgetsSAs    bool
+	out           Output
+	store         *Store  // has the messages in out; nil until there is one
+	newlyUnpaired []*link // whose unpaired messages may be in it
 	// These are used again, to spare an allocation for each packet.
 	segment          tcp.Segment[Wire]
 	spare            [][]byte

@@ -20,18 +20,18 @@ func (ps Procedures) Attach(results []*report.Result) {
 	slices.SortStableFunc(owners, func(a, b owner) int { return a.frame - b.frame })
 	subjects := make([]*procedure, len(results))
 	for i, x := range results {
-		touches := touchesOf(x, owners, make([]touch, 0, 32))
-		if len(touches) == 0 {
+		steps := stepsOf(x, owners, make([]ownedStep, 0, 32))
+		if len(steps) == 0 {
 			continue
 		}
-		candidates := proceduresOf(touches, func(t touch) bool { return t.step.Step != unscripted })
+		candidates := proceduresOf(steps, func(s ownedStep) bool { return s.step.Step != unscripted })
 		if len(candidates) == 0 {
-			candidates = proceduresOf(touches, func(touch) bool { return true })
+			candidates = proceduresOf(steps, func(ownedStep) bool { return true })
 		}
 		main := subjectOf(candidates)
 		subjects[i], main.told = main, true
 		x.Outcome, x.Call = &main.Outcome, main.call
-		begun := proceduresOf(touches, func(t touch) bool { return t.procedure != main && t.step.Frame == t.StartFrame })
+		begun := proceduresOf(steps, func(s ownedStep) bool { return s.procedure != main && s.step.Frame == s.StartFrame })
 		x.OtherOutcomes = slices.Grow(x.OtherOutcomes, len(begun))
 		for _, p := range begun {
 			x.OtherOutcomes, p.told = append(x.OtherOutcomes, p.Outcome), true
@@ -59,31 +59,31 @@ type owner struct {
 // unscripted is the number of a step outside the case's table.
 const unscripted = "-"
 
-// touch is a step whose message is a part of a procedure.
-type touch struct {
+// ownedStep is a step with a procedure that its message is a part of.
+type ownedStep struct {
 	step *report.Step
 	*procedure
 }
 
-// touchesOf appends those of a result to a list.
-func touchesOf(x *report.Result, owners []owner, touches []touch) []touch {
+// stepsOf appends those of a result to a list.
+func stepsOf(x *report.Result, owners []owner, steps []ownedStep) []ownedStep {
 	for i := range x.Steps {
 		frame := x.Steps[i].Frame
 		at, _ := slices.BinarySearchFunc(owners, frame, func(o owner, frame int) int { return o.frame - frame })
 		for ; at < len(owners) && owners[at].frame == frame; at++ {
-			touches = append(touches, touch{&x.Steps[i], owners[at].procedure})
+			steps = append(steps, ownedStep{&x.Steps[i], owners[at].procedure})
 		}
 	}
-	return touches
+	return steps
 }
 
-// proceduresOf returns those of the touches that pass a test.
-func proceduresOf(touches []touch, test func(touch) bool) []*procedure {
+// proceduresOf returns those of the steps that pass a test.
+func proceduresOf(steps []ownedStep, test func(ownedStep) bool) []*procedure {
 	const lookBack = 16 // a repeat further on does no harm
 	touched := make([]*procedure, 0, 8)
-	for _, t := range touches {
-		if test(t) && !slices.Contains(touched[max(len(touched)-lookBack, 0):], t.procedure) {
-			touched = append(touched, t.procedure)
+	for _, s := range steps {
+		if test(s) && !slices.Contains(touched[max(len(touched)-lookBack, 0):], s.procedure) {
+			touched = append(touched, s.procedure)
 		}
 	}
 	return touched

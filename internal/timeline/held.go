@@ -41,7 +41,7 @@ func (m *heldMessage) parse() sighting {
 // copyTo returns the sighting in memory that the store lends.
 func (m *heldMessage) copyTo(store *decode.Store) sighting {
 	lent := *m
-	lent.source.Raw = store.Texts.Lend(m.source.Raw)
+	lent.source.Raw = store.Texts.Copy(m.source.Raw)
 	return lent.parseInto(store)
 }
 

@@ -76,7 +76,7 @@ func (d *Directory) name(u *UE, identity string) {
 	}
 }
 
-// copyOf returns a text that keeps no message in memory: a part of one that the UE has already, or else a copy.
+// copyOf returns a text that outlasts its message: a part of one that the UE has already, or else a copy.
 func (u *UE) copyOf(text string) string {
 	for _, kept := range [...]string{u.IMPI, u.lastList, u.IMPU} {
 		if at := strings.Index(kept, text); at >= 0 {

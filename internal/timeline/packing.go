@@ -1,6 +1,10 @@
 package timeline
 
-import "imscheck/internal/support/compact"
+import (
+	"slices"
+
+	"imscheck/internal/support/compact"
+)
 
 // unpackedMessages is how many of a capture's latest messages are sure to stay as they came.
 // A UE that has waited longer than that keeps its own compressed.
@@ -39,14 +43,20 @@ func (p *packing) lend(s sighting) *heldMessage {
 		p.turnPage()
 	}
 	last, source := p.pages[len(p.pages)-1], s.Source()
-	last.size, last.lastSerial, source.Raw = last.size+len(s.Raw), p.given, last.texts.Lend(s.Raw)
-	return last.messages.Lend(&heldMessage{s.Wire, source, s.fromUE})
+	last.size, last.lastSerial, source.Raw = last.size+len(s.Raw), p.given, last.texts.Copy(s.Raw)
+	return last.messages.Copy(&heldMessage{s.Wire, source, s.fromUE})
 }
 
 func (p *packing) turnPage() {
+	const mostSpare = 16 // a burst, as of ESP that opens late, leaves more
+	spare := 0
+	for spare < len(p.pages) && p.pages[spare].lastSerial <= p.packedUpTo {
+		spare++
+	}
 	next := new(page)
-	if len(p.pages) > 0 && p.pages[0].lastSerial <= p.packedUpTo {
-		next, p.pages[0], p.pages = p.pages[0], nil, p.pages[1:]
+	if spare > 0 {
+		next = p.pages[0]
+		p.pages = slices.Delete(p.pages, 0, max(spare-mostSpare, 1))
 	}
 	next.texts.Clear()
 	next.messages.Clear()
@@ -57,8 +67,8 @@ func (p *packing) turnPage() {
 	next.size, p.pages = 0, append(p.pages, next)
 }
 
-// isOnAPage reports whether a page is sure to have the message with this serial, whether or not its UE has packed it.
-func (p *packing) isOnAPage(serial int) bool { return serial > p.packedUpTo }
+// pageStillHas reports whether a page is sure to have the message with this serial, whether or not its UE has packed it.
+func (p *packing) pageStillHas(serial int) bool { return serial > p.packedUpTo }
 
 // TakeUnpacked returns the UEs whose messages it is time to pack. They must be packed before a message is added.
 func (d *Directory) TakeUnpacked() []*UE {

@@ -51,7 +51,7 @@ type Agreement struct {
 func (t *tracker) register(e *Event) *Registration {
 	signs := t.signsOf(e)
 	t.classify(signs)
-	r := t.storage.registrations.Lend(e.Reg)
+	r := t.storage.registrations.Copy(e.Reg)
 	afresh := e.UnseenChallenge && e.CallID != r.Previous.CallID
 	if afresh || signs.followsLoss {
 		t.missed(decode.MissedRequest, "REGISTER", r.Previous.Stamp, e)
@@ -71,7 +71,7 @@ func (t *tracker) register(e *Event) *Registration {
 	}
 	if e.followsUnseenChallenge() {
 		r.Challenge, r.Temporary, r.Current = nil, nil, nil
-		e.Reg = t.storage.registrations.Lend(r)
+		e.Reg = t.storage.registrations.Copy(r)
 		t.missed(decode.MissedResponse, "401", e.Stamp, e)
 	}
 	if a := r.Temporary; a != nil && e.Reply == Answer && len(a.Client) == 0 {
@@ -173,7 +173,7 @@ func (a *Agreement) Uses(spi uint32) bool {
 }
 
 func (t *tracker) registerResponse(e *Event) *Registration {
-	r, request := t.storage.registrations.Lend(e.Reg), e.Request
+	r, request := t.storage.registrations.Copy(e.Reg), e.Request
 	if request.SIP != r.Previous && request.Frame != r.Previous.Frame {
 		return e.Reg // a late answer to an earlier try
 	}

@@ -46,7 +46,7 @@ func (d *Directory) sentLike(s sighting) iter.Seq[sending] {
 	return func(yield func(sending) bool) {
 		for i := range d.sent.ring {
 			old := &d.sent.ring[i]
-			if old.status != s.Status || old.method != s.Method || !d.isOnAPage(old.serial) {
+			if old.status != s.Status || old.method != s.Method || !d.pageStillHas(old.serial) {
 				continue
 			}
 			isClose := s.Time.Sub(old.wire.Time).Abs() <= relayTime

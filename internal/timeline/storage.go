@@ -24,21 +24,21 @@ var storages = sync.Pool{New: func() any { return new(storage) }}
 
 // take returns the messages of a UE, each with a memo, and makes room for their events.
 // Those that were not packed are copied, so that the messages of a small capture have the same life as those of a large one.
-func (room *storage) take(h *held) []sighting {
+func (st *storage) take(h *held) []sighting {
 	const codedWire = 96 // bytes, at the most
-	room.Texts.Reserve(h.size + codedWire*h.count)
+	st.Texts.Reserve(h.size + codedWire*h.count)
 	for _, part := range h.packed {
-		room.sightings = unpack(room.sightings, part, &room.Store)
+		st.sightings = unpack(st.sightings, part, &st.Store)
 	}
 	for _, m := range h.unpacked {
-		room.sightings = append(room.sightings, m.copyTo(&room.Store))
+		st.sightings = append(st.sightings, m.copyTo(&st.Store))
 	}
-	room.events = slices.Grow(room.events, h.count)[:h.count]
-	room.memos = slices.Grow(room.memos, h.count)[:h.count]
-	for i, s := range room.sightings {
-		s.UseMemo(&room.memos[i])
+	st.events = slices.Grow(st.events, h.count)[:h.count]
+	st.memos = slices.Grow(st.memos, h.count)[:h.count]
+	for i, s := range st.sightings {
+		s.UseMemo(&st.memos[i])
 	}
-	return room.sightings
+	return st.sightings
 }
 
 // Detach makes a text outlast Release, whether or not it is a part of a message.
@@ -49,12 +49,12 @@ func (t *Timeline) KeepTexts() { t.storage.Texts = compact.Room{} }
 
 // Release gives the memory of the events, of their messages and of the texts of those to the next timeline. None may be used after.
 func (t *Timeline) Release() {
-	room := t.storage
-	room.Clear()
-	room.registrations.Clear()
-	room.dialogs.Clear()
-	room.sightings, room.events, room.memos = emptied(room.sightings), emptied(room.events), room.memos[:0]
-	storages.Put(room)
+	st := t.storage
+	st.Clear()
+	st.registrations.Clear()
+	st.dialogs.Clear()
+	st.sightings, st.events, st.memos = emptied(st.sightings), emptied(st.events), st.memos[:0]
+	storages.Put(st)
 }
 
 func emptied[T any](list []T) []T {

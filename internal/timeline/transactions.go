@@ -15,7 +15,7 @@ type sighting struct {
 	fromUE bool
 }
 
-// inOrder may change the list. It sorts by time or by frame. Where they disagree, either the clocks or
+// inOrder sorts by time or by frame, and may do so in place. Where they disagree, either the clocks or
 // the file may be the one at fault, so it takes the order that makes more sense as SIP.
 func inOrder(messages []sighting) []sighting {
 	byFrame := messages

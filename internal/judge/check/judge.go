@@ -38,10 +38,10 @@ func (c *Context) judgeRows(s *Sheet, step string, t *Table, replaced []*Rule, n
 			*verdict = Worse(*verdict, report.Inconclusive)
 		}
 	}()
-	for since := c.presumedSince(t); *next < len(t.Rows); {
+	for *next < len(t.Rows) {
 		row := &t.Rows[*next]
 		*next++
-		switch c.since = since; {
+		switch c.since = c.presumedSince(t); {
 		case slices.Contains(replaced, row.Rule):
 		case c.Scheme == timeline.UnknownScheme && c.Candidates != nil:
 			*verdict = Worse(*verdict, c.judgeUnderCandidates(s, step, t, row))

@@ -10,13 +10,14 @@ import (
 //
 // Up to four fields and 32 bytes, the compiler keeps it in registers, which halves the cost of a row.
 type Outcome struct {
-	standing
+	grade
 	needs string
 	// Breach is nil unless the check found one. Behind a pointer, it costs nothing in the checks that hold.
 	*Breach
 }
 
-type standing struct {
+// grade is all of an outcome but its texts.
+type grade struct {
 	kind   outcomeKind
 	weight mode.Weight
 	// presumed is set if the outcome stands only when the case vouches for what needs names.
@@ -42,15 +43,15 @@ const (
 )
 
 // OK is the outcome of a check that holds.
-var OK = Outcome{standing: standing{kind: holds}}
+var OK = Outcome{grade: grade{kind: holds}}
 
 // Bad is the outcome of a check that does not hold.
 func Bad(expected, actual string) Outcome {
-	return Outcome{standing: standing{kind: broken}, Breach: &Breach{Expected: expected, Actual: cmp.Or(actual, "absent")}}
+	return Outcome{grade: grade{kind: broken}, Breach: &Breach{Expected: expected, Actual: cmp.Or(actual, "absent")}}
 }
 
 // Needs is the outcome of a check that cannot be made without the named input.
-func Needs(what string) Outcome { return Outcome{standing: standing{kind: unchecked}, needs: what} }
+func Needs(what string) Outcome { return Outcome{grade: grade{kind: unchecked}, needs: what} }
 
 // First returns the first breach or, without one, the first check that could not be made.
 func First(outcomes ...Outcome) Outcome {

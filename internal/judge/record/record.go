@@ -180,7 +180,7 @@ func Party(fromUE bool) report.Party {
 // longestLabel keeps a reason phrase or a path from filling the table of steps.
 const longestLabel = 48
 
-// Shorten cuts the label of a message. It also copies it, so that a row does not keep the whole message in memory.
+// Shorten cuts the label of a message. It also copies it, so that a row outlasts its message.
 func Shorten(label string) string {
 	label = secret.Hide(label) // before the cut takes its context
 	return strings.Clone(strings.ToValidUTF8(label[:min(len(label), longestLabel)], ""))

@@ -44,14 +44,14 @@ func (m *Message) address(h Header, unkept *Address) *Address {
 	case m.memo != nil && h == Contact:
 		kept = &m.memo.contact
 	default:
-		unkept.fill(m.First(h))
+		unkept.parse(m.First(h))
 		return unkept
 	}
 	if !kept.known {
 		kept.known, kept.value = true, Address{}
-		if kept.value.fill(m.First(h)); h == Contact {
+		if kept.value.parse(m.First(h)); h == Contact {
 			kept.value.Params.parsed = &m.memo.ofContact
-			m.memo.ofContact.fill(string(kept.value.Params.Text), ';')
+			m.memo.ofContact.parse(string(kept.value.Params.Text), ';')
 		}
 	}
 	return &kept.value
@@ -91,7 +91,7 @@ func (m *Message) Credentials(h Header) Credentials {
 	return m.memo.credentials.or(func() Credentials {
 		c := m.parseCredentials(h)
 		c.parsed = &m.memo.ofCredentials
-		c.parsed.fill(c.params(), ',')
+		c.parsed.parse(c.params(), ',')
 		return c
 	})
 }

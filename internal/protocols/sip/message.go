@@ -147,8 +147,8 @@ func (m *Message) values(h Header) iter.Seq[string] {
 	}
 }
 
-// SpellsAlike reports whether another message has the very same lines with this header.
-func (m *Message) SpellsAlike(h Header, other *Message) bool {
+// HasSameLines reports whether another message has the very same lines with this header.
+func (m *Message) HasSameLines(h Header, other *Message) bool {
 	if m.Count(h) <= 1 && other.Count(h) <= 1 {
 		return m.Get(h) == other.Get(h)
 	}
@@ -224,7 +224,7 @@ func (m *Message) Addresses(h Header) []Address {
 	all := make([]Address, 0, min(strings.Count(m.Get(h), ","), 8)+m.Count(h))
 	for item := range m.Items(h) {
 		all = append(all, Address{})
-		all[len(all)-1].fill(item)
+		all[len(all)-1].parse(item)
 	}
 	return all
 }

@@ -86,8 +86,8 @@ type pair struct{ name, value string }
 // pairList is parameters that have been parsed, since they are searched many times.
 type pairList []pair
 
-// fill takes the place of what the list had, and keeps its memory.
-func (l *pairList) fill(s string, separator byte) {
+// parse takes the place of what the list had, and keeps its memory.
+func (l *pairList) parse(s string, separator byte) {
 	*l = (*l)[:0]
 	for name, value := range pairs(s, separator) {
 		*l = append(*l, pair{name, value})

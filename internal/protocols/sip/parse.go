@@ -49,7 +49,7 @@ func Parse(data []byte) (*Message, error) {
 		return nil, ErrNotSIP
 	}
 	m := new(Message)
-	if err := m.Fill(string(text)); err != nil {
+	if err := m.ParseText(string(text)); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -62,8 +62,8 @@ func Find(data []byte) ([]byte, bool) {
 	return data, whole && IsStartLine(line)
 }
 
-// Fill parses what Find returned into a message that is zero.
-func (m *Message) Fill(text string) error {
+// ParseText parses what Find returned into a message that is zero.
+func (m *Message) ParseText(text string) error {
 	m.Raw = text
 	line, next := m.line(0)
 	if !m.startLine(line) {

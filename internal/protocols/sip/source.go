@@ -12,7 +12,7 @@ func (m *Message) Source() Source { return Source{m.Raw, m.Version == ""} }
 
 // Restore parses the text again, without copying it, into a message that is zero.
 func (s Source) Restore(m *Message) *Message {
-	_ = m.Fill(s.Raw) // it has been parsed before
+	_ = m.ParseText(s.Raw) // it has been parsed before
 	if s.IsEcho {
 		return m.Echo()
 	}

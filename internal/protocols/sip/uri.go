@@ -21,12 +21,12 @@ type URI struct {
 
 // ParseURI splits a URI into its parts.
 func ParseURI(s string) (u URI) {
-	u.fill(s)
+	u.parse(s)
 	return u
 }
 
-// fill is for a URI that is zero.
-func (u *URI) fill(s string) {
+// parse is for a URI that is zero.
+func (u *URI) parse(s string) {
 	rest, isSIP := strings.CutPrefix(s, "sip:")
 	if u.Raw = s; isSIP {
 		u.Scheme = "sip"
@@ -168,12 +168,12 @@ type Address struct {
 
 // ParseAddress reads a name-addr or an addr-spec.
 func ParseAddress(s string) (a Address) {
-	a.fill(s)
+	a.parse(s)
 	return a
 }
 
-// fill is for an Address that is zero.
-func (a *Address) fill(s string) {
+// parse is for an Address that is zero.
+func (a *Address) parse(s string) {
 	var value string
 	value, a.Params.Text = Split(s)
 	from := 0
@@ -184,7 +184,7 @@ func (a *Address) fill(s string) {
 		a.Display = unquote(trim(value[:from+open]))
 		value = trim(value[from+open+1 : len(value)-1])
 	}
-	a.URI.fill(value)
+	a.URI.parse(value)
 }
 
 // Hop is one element of Via.

@@ -11,7 +11,7 @@ import (
 // A text that is read after Clear is a fault of the caller, which shows as zeros or as another's text.
 type Room struct{ lent []byte }
 
-// Reserve makes room for n more bytes. If that takes new memory, the texts that have been lent keep the old for good.
+// Reserve makes room for n more bytes. If that takes new memory, the texts in the old stay valid, even past Clear.
 func (r *Room) Reserve(n int) {
 	if cap(r.lent)-len(r.lent) < n {
 		r.lent = make([]byte, 0, max(2*cap(r.lent), n))
@@ -28,11 +28,11 @@ func (r *Room) take(n int) []byte {
 
 func asText(filled []byte) string { return unsafe.String(unsafe.SliceData(filled), len(filled)) }
 
-// Lend returns a copy of the text that lasts until Clear.
-func (r *Room) Lend(text string) string { return asText(append(r.take(len(text))[:0], text...)) }
+// Copy lends a copy of the text, which lasts until Clear.
+func (r *Room) Copy(text string) string { return asText(append(r.take(len(text))[:0], text...)) }
 
-// LendBytes is Lend for bytes.
-func (r *Room) LendBytes(text []byte) string { return r.Lend(asText(text)) }
+// CopyBytes is Copy for bytes.
+func (r *Room) CopyBytes(text []byte) string { return r.Copy(asText(text)) }
 
 // Detach makes a text outlast Clear, by a copy if it has to.
 func (r *Room) Detach(text *string) {

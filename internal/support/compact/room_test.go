@@ -8,7 +8,7 @@ import (
 func TestOnlyADetachedTextOutlastsItsRoom(t *testing.T) {
 	var room Room
 	room.Reserve(64)
-	lent := room.Lend("Call-ID: abc")
+	lent := room.Copy("Call-ID: abc")
 	detached, foreign := lent[9:], "constant"
 	room.Detach(&detached)
 	room.Detach(&foreign)
@@ -26,7 +26,7 @@ func TestGrowingMovesNothingThatWasLent(t *testing.T) {
 	var texts []string
 	var numbers []*int
 	for n := range 100 {
-		texts, numbers = append(texts, room.Lend(strings.Repeat("x", n))), append(numbers, stock.Lend(&n))
+		texts, numbers = append(texts, room.Copy(strings.Repeat("x", n))), append(numbers, stock.Copy(&n))
 	}
 	for n := range 100 {
 		if texts[n] != strings.Repeat("x", n) || *numbers[n] != n {

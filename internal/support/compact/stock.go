@@ -3,7 +3,7 @@ package compact
 // Stock is a Room for values of one type. Its zero value is ready, for one goroutine.
 type Stock[T any] struct{ lent []T }
 
-// Reserve makes room for n more values. If that takes new memory, the values that have been lent keep the old for good.
+// Reserve makes room for n more values. If that takes new memory, the values in the old stay valid, even past Clear.
 func (s *Stock[T]) Reserve(n int) {
 	if cap(s.lent)-len(s.lent) < n {
 		s.lent = make([]T, 0, max(2*cap(s.lent), n))
@@ -17,8 +17,8 @@ func (s *Stock[T]) New() *T {
 	return &s.lent[len(s.lent)-1]
 }
 
-// Lend returns a copy of the value that lasts until Clear.
-func (s *Stock[T]) Lend(value *T) *T {
+// Copy lends a copy of the value, which lasts until Clear.
+func (s *Stock[T]) Copy(value *T) *T {
 	lent := s.New()
 	*lent = *value
 	return lent
