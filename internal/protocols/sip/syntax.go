@@ -98,12 +98,12 @@ func nextStop(s string, at int, separator byte) int {
 // for, from an offset on and outside quotes and angle brackets. Without one it is len(s).
 func itemEnd(s string, from int, separator byte) int {
 	for i := nextStop(s, from, separator); i < len(s); i = nextStop(s, i+1, separator) {
-		switch c := s[i]; {
-		case c == separator:
+		switch s[i] {
+		case separator:
 			return i
-		case c == '"':
+		case '"':
 			i = closingQuote(s, i)
-		case c == '<':
+		case '<':
 			end := strings.IndexByte(s[i:], '>')
 			if end < 0 {
 				return len(s)
