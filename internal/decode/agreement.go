@@ -10,10 +10,6 @@ import (
 	"imscheck/internal/protocols/sip"
 )
 
-// keptUnpaired is how many REGISTER and 401 messages of a link wait for their
-// other half. One address may have many UEs behind it.
-const keptUnpaired = 4096
-
 // watchRegistration tells package esp of each security agreement, and takes the keys that a 401 gives away.
 func (l *link) watchRegistration(m *SIP) {
 	switch {
@@ -34,46 +30,32 @@ func (l *link) watchRegistration(m *SIP) {
 		}
 		return
 	}
-	other := l.takeOtherHalf(m)
+	other, found := l.takeOtherHalf(m)
 	switch {
-	case other != nil && m.IsRequest(): // the frames were out of order
-		l.agree(m, other)
+	case found && m.IsRequest(): // the frames were out of order
+		l.agree(proposalOf(m), other.message)
+	case found:
+		l.agree(other.proposed(), m)
 	case !m.IsRequest():
-		l.agree(other, m)
+		l.agree(proposal{}, m)
 	}
-	if other == nil {
-		l.unpaired = append(l.unpaired[max(len(l.unpaired)-keptUnpaired, 0):], unpaired{SIP: m})
-		l.shard.newlyUnpaired = append(l.shard.newlyUnpaired, l)
+	if !found {
+		l.keepUnpaired(m)
 	}
 }
 
-// unpaired is a REGISTER or 401 that waits for its other half. Most have it within their batch, and so need no copy.
-type unpaired struct {
-	*SIP
-	isCopy bool
+// proposal is what a REGISTER brings to a security agreement.
+type proposal struct {
+	identity string
+	spis     []uint32
 }
 
-func (s *shard) copyNewlyUnpaired() {
-	for _, l := range s.newlyUnpaired {
-		for i := len(l.unpaired) - 1; i >= 0 && !l.unpaired[i].isCopy; i-- {
-			l.unpaired[i] = unpaired{l.unpaired[i].Copy(), true}
-		}
+func proposalOf(register *SIP) proposal {
+	p := proposal{identity: strings.Clone(register.Credentials(sip.Authorization).Value("username"))}
+	for _, m := range register.Mechanisms(sip.SecurityClient) {
+		p.spis = appendNew(appendNew(p.spis, m.SPIS), m.SPIC)
 	}
-	clear(s.newlyUnpaired)
-	s.newlyUnpaired = s.newlyUnpaired[:0]
-}
-
-// takeOtherHalf removes and returns the other half of m's transaction.
-func (l *link) takeOtherHalf(m *SIP) *SIP {
-	i := slices.IndexFunc(l.unpaired, func(o unpaired) bool {
-		return o.IsRequest() != m.IsRequest() && o.CSeq == m.CSeq && o.CallID == m.CallID
-	})
-	if i < 0 {
-		return nil
-	}
-	other := l.unpaired[i].SIP
-	l.unpaired = slices.Delete(l.unpaired, i, i+1)
-	return other
+	return p
 }
 
 func (l *link) takeKeys(m *SIP) {
@@ -88,19 +70,13 @@ func (l *link) takeKeys(m *SIP) {
 	}
 }
 
-// agree reports the agreement of a 401. The REGISTER is nil if the capture lacks it.
-func (l *link) agree(register, challenge *SIP) {
-	a := &esp.Agreement{Stamp: challenge.Stamp, UE: challenge.Dst.Addr(), Network: challenge.Src.Addr()}
+// agree reports the agreement of a 401. The proposal is zero if the capture lacks the REGISTER.
+func (l *link) agree(proposed proposal, challenge *SIP) {
+	a := &esp.Agreement{Stamp: challenge.Stamp, UE: challenge.Dst.Addr(), Network: challenge.Src.Addr(), Identity: proposed.identity, UESPIs: proposed.spis}
 	a.Challenge, a.HasChallenge = aka.ParseNonce(challenge.Credentials(sip.WWWAuthenticate).Value("nonce"))
 	for _, m := range challenge.Mechanisms(sip.SecurityServer) {
 		a.Suites = appendNew(a.Suites, esp.NewSuite(m.Alg, m.EAlg))
 		a.NetworkSPIs = appendNew(appendNew(a.NetworkSPIs, m.SPIS), m.SPIC)
-	}
-	if register != nil {
-		a.Identity = strings.Clone(register.Credentials(sip.Authorization).Value("username"))
-		for _, m := range register.Mechanisms(sip.SecurityClient) {
-			a.UESPIs = appendNew(appendNew(a.UESPIs, m.SPIS), m.SPIC)
-		}
 	}
 	if len(a.Suites) > 0 {
 		l.secured().Agree(a)

@@ -167,7 +167,7 @@ func (s *shard) newConnection() *connection {
 
 // returnConnection is for one that its link no longer lists.
 func (s *shard) returnConnection(c *connection) {
-	const most = 128
+	const most = 1024
 	if len(s.spareConnections) < most {
 		*c = connection{}
 		s.spareConnections = append(s.spareConnections, c)

@@ -13,7 +13,7 @@ const (
 	// restAfter is how long an SA keeps its expanded keys, which take half a kilobyte, without a packet.
 	restAfter = time.Minute
 	// restFrom is how many SAs a Table must have had for that to matter.
-	restFrom = 1024
+	restFrom = 8192
 	// replacedLife is how long an SA that has been replaced is kept without a packet.
 	replacedLife = 40 * time.Minute
 )

@@ -56,7 +56,7 @@ func putOffFirstCollection() {
 // paceSmall bounds all that the runtime takes from the system. In a small heap, its own tables and
 // half-empty pages are a third of that, and a goal for the heap alone would not count them.
 func paceSmall(bound uint64) {
-	const room, ample, small = 24 * mib, 58 * mib, 48 * mib
+	const room, ample, small = 24 * mib, 58 * mib, 40 * mib
 	alive := metric("/gc/heap/live:bytes")
 	if alive > small {
 		paceLarge(0) // for good: a heap that has been large may stay too scattered for a tight bound
