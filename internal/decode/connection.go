@@ -48,7 +48,7 @@ func (l *link) connect(key ports) *connection {
 	c.link, c.key = l, key
 	for side := range c.halves {
 		h := &c.halves[side]
-		h.framer.connection, h.framer.marks = c, h.framer.firstMarks[:0]
+		h.framer.connection = c
 		h.stream = *tcp.NewStream[Wire](&h.framer, &l.shard.tcpBudget)
 	}
 	if l.connections == nil {

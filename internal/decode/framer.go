@@ -16,7 +16,6 @@ type framer struct {
 	buffer     []byte
 	storage    []byte // the spare buffer that it began in, if any
 	marks      []mark
-	firstMarks [2]mark // room for those of most messages
 	// lost is set from a hole until the next start line.
 	lost    bool
 	started bool
@@ -90,8 +89,7 @@ func (f *framer) Data(seg *tcp.Segment[Wire]) {
 	} else {
 		f.buffer = append(f.buffer, seg.Data...)
 	}
-	f.marks = append(f.marks, mark{len(f.buffer), seg.Origin})
-	f.cutAll(false)
+	f.cutUpTo(mark{len(f.buffer), seg.Origin})
 	outOfMemory := c.link.shard.tcpBudget < 0 && len(f.buffer) > longestStart
 	if limit := f.limit(); len(f.buffer) > limit || outOfMemory {
 		if c.matters() {
@@ -110,6 +108,18 @@ func (f *framer) Data(seg *tcp.Segment[Wire]) {
 		f.buffer = bytes.Clone(f.buffer)
 	}
 	c.link.shard.tcpBudget -= f.held() - before
+}
+
+// cutUpTo takes in the mark of a segment. Most connections never have part of a message left over, and so need no marks of their own.
+func (f *framer) cutUpTo(latest mark) {
+	borrowed := f.marks == nil
+	if borrowed {
+		f.marks = f.connection.link.shard.marks[:0]
+	}
+	f.marks = append(f.marks, latest)
+	if f.cutAll(false); borrowed {
+		f.marks = append([]mark(nil), f.marks...)
+	}
 }
 
 // isOtherProtocol reports whether a connection in clear starts with bytes of nothing that is decoded.

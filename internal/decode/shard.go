@@ -25,6 +25,7 @@ type shard struct {
 	newlyUnpaired []*link // whose unpaired messages may be in it
 	// These are used again, to spare an allocation for each packet.
 	segment          tcp.Segment[Wire]
+	marks            [1]mark
 	spare            [][]byte
 	spareStores      spareStores
 	spareConnections []*connection

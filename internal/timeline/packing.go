@@ -8,7 +8,8 @@ import (
 
 // unpackedMessages is how many of a capture's latest messages are sure to stay as they came.
 // A UE that has waited longer than that keeps its own compressed.
-const unpackedMessages = 4096
+// In a larger crowd more of them come between those of one procedure, which are best packed together.
+const unpackedMessages, mostUnpackedMessages = 4096, 16384
 
 // packing is what the directory needs in order to pack the UEs that have waited longest.
 type packing struct {
@@ -73,7 +74,8 @@ func (p *packing) pageStillHas(serial int) bool { return serial > p.packedUpTo }
 // TakeUnpacked returns the UEs whose messages it is time to pack. They must be packed before a message is added.
 func (d *Directory) TakeUnpacked() []*UE {
 	var due []*UE
-	d.packedUpTo = max(d.given-unpackedMessages, 0)
+	unpacked := min(max(unpackedMessages, len(d.active)/2), mostUnpackedMessages)
+	d.packedUpTo = max(d.given-unpacked, d.packedUpTo)
 	for len(d.waiting) > 0 && d.waiting[0].serial <= d.packedUpTo {
 		if w := d.waiting[0]; w.ue.held.serial == w.serial { // else it has been judged since
 			due = append(due, w.ue)
